@@ -1,0 +1,6 @@
+"""Faults, slip models and their files: what the other packages of Asperity share."""
+
+import lazy_loader
+
+# The public names stand in __init__.pyi. Loading them on first use keeps the command quick to start.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)

@@ -1,0 +1,35 @@
+"""Independent pieces of work, run on the machine's threads."""
+
+import os
+from collections.abc import Callable, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from functools import cache
+from typing import TypeVar
+
+import scipy.linalg  # noqa: F401  (loads SciPy's BLAS, so that the controller below finds it)
+from threadpoolctl import ThreadpoolController
+
+from .progress import track
+
+Piece = TypeVar("Piece")
+Outcome = TypeVar("Outcome")
+_thread_pools = cache(ThreadpoolController)
+
+
+def thread_count() -> int:
+    """NUMBA_NUM_THREADS or OMP_NUM_THREADS where set, else the cores this process may use."""
+    for name in ("NUMBA_NUM_THREADS", "OMP_NUM_THREADS"):
+        if os.environ.get(name, "").isdigit():
+            return max(1, int(os.environ[name]))
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def run_pieces(work: Callable[[Piece], Outcome], pieces: Sequence[Piece], description: str) -> list[Outcome]:
+    """The outcome of each piece, in order. `work` should release the GIL for most of its time."""
+    pool = ThreadPoolExecutor(thread_count())
+    try:
+        # The pieces already fill the cores; BLAS threads would only fight them.
+        with _thread_pools().limit(limits=1, user_api="blas"):
+            return list(track(pool.map(work, pieces), description, len(pieces)))
+    finally:
+        pool.shutdown(cancel_futures=True)

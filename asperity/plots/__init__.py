@@ -1,0 +1,1 @@
+"""Figures of slip models, and the style that all figures share."""

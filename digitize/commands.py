@@ -1,0 +1,5 @@
+"""The commands of this package."""
+
+import typer
+
+app = typer.Typer()

@@ -1,0 +1,6 @@
+"""Green's functions, travel times and synthetic seismograms in flat layers."""
+
+import lazy_loader
+
+# The public names stand in __init__.pyi. Loading them on first use keeps the command quick to start.
+__getattr__, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
