@@ -1,0 +1,95 @@
+"""Maps in longitude and latitude, which stay whole across the date line."""
+
+from collections.abc import Mapping
+
+import numpy as np
+from matplotlib.axes import Axes
+from matplotlib.collections import PolyCollection
+from matplotlib.figure import Figure
+from matplotlib.ticker import FuncFormatter, MaxNLocator
+from numpy.typing import ArrayLike
+
+from ..arrays import Array
+from ..slip_model import SlipModel
+from .slip import SLIP_COLOURS, STAR
+from .style import ACCENT_COLOUR, new_figure, styled
+
+_KM_PER_DEGREE = 111.195
+
+
+def unwrapped(longitude: ArrayLike, centre: float) -> Array:
+    """The same longitudes, within 180 degrees of `centre`."""
+    return (np.asarray(longitude) - centre + 180) % 360 - 180 + centre
+
+
+def finish_map(axes: Axes) -> None:
+    """Frame what has been drawn: true shape at the middle latitude, degree labels and a scale bar."""
+    box = axes.dataLim
+    middle = (box.y0 + box.y1) / 2
+    squeeze = max(float(np.cos(np.radians(middle))), 0.02)
+    longest = max(box.width * squeeze, box.height, 1e-3)
+    half_x, half_y = (
+        max(span, 0.6 * longest) / 2 + 0.1 * longest for span in (box.width * squeeze, box.height)
+    )
+    centre = (box.x0 + box.x1) / 2
+    axes.set(xlim=(centre - half_x / squeeze, centre + half_x / squeeze), aspect=1 / squeeze)
+    axes.set_ylim(max(middle - half_y, -90), min(middle + half_y, 90))
+    for axis, letters in ((axes.xaxis, "EW"), (axes.yaxis, "NS")):
+        axis.set_major_locator(MaxNLocator(5, steps=[1, 2, 5, 10]))
+        axis.set_major_formatter(FuncFormatter(lambda value, _, letters=letters: _degrees(value, letters)))
+    width_km = 2 * half_x * _KM_PER_DEGREE
+    power = 10 ** np.floor(np.log10(width_km / 4))
+    bar_km = max(step * power for step in (1, 2, 5) if step * power <= width_km / 4)
+    ends = 0.05, 0.05 + bar_km / width_km
+    axes.plot(ends, (0.03, 0.03), color="black", lw=2, solid_capstyle="butt", transform=axes.transAxes)
+    axes.text(sum(ends) / 2, 0.04, f"{bar_km:g} km", ha="center", va="bottom", transform=axes.transAxes)
+
+
+def _degrees(value: float, letters: str) -> str:
+    value = round((value + 180) % 360 - 180, 6)
+    return f"{abs(value):g}°{'' if abs(value) in (0, 180) else letters[int(value < 0)]}"
+
+
+@styled
+def map_figure(model: SlipModel, stations: Mapping[str, tuple[float, float]] | None = None) -> Figure:
+    """The surface projection of the slip, each segment's outline with a heavy top edge, and the epicentre.
+
+    `stations` maps a name to its latitude and longitude.
+    """
+    figure = new_figure(5.0, 6.2)
+    figure.set_layout_engine("compressed")
+    axes = figure.add_subplot()
+    centre = model.faults[0].longitude
+    outlines = []
+    for fault in model.faults:
+        along, down = fault.cell_centres_km()
+        latitude, longitude, _ = fault.locate(
+            along[:, None] + fault.cell_length_km / 2 * np.array([-1, 1, 1, -1]),
+            down[:, None] + fault.cell_width_km / 2 * np.array([-1, -1, 1, 1]),
+        )
+        outlines.append(np.stack([unwrapped(longitude, centre), latitude], axis=-1))
+    # Where segments overlap in plan, the larger slip lies on top.
+    order = np.argsort(model.slip_m)
+    cells = PolyCollection(
+        list(np.concatenate(outlines)[order]), cmap=SLIP_COLOURS, edgecolors="face", lw=0.2
+    )
+    cells.set(array=model.slip_m[order], clim=(0, model.peak_slip_m or 1), rasterized=len(order) > 2000)
+    axes.add_collection(cells)
+    for number, fault in enumerate(model.faults):
+        latitude, longitude, _ = fault.corners()
+        longitude = unwrapped(longitude, centre)
+        axes.fill(longitude, latitude, fill=False, edgecolor="0.25", linewidth=0.6)
+        axes.plot(longitude[:2], latitude[:2], color="black", lw=2, label=None if number else "Top edge")
+    if model.hypocentre is not None:
+        place = unwrapped(model.hypocentre.longitude, centre), model.hypocentre.latitude
+        axes.plot(*place, **STAR, markeredgewidth=0.7, zorder=5, label="Epicentre")  # type: ignore[arg-type]
+    if stations:
+        latitude, longitude = np.array(list(stations.values()), dtype=float).T
+        longitude = unwrapped(longitude, centre)
+        axes.plot(longitude, latitude, "^", color=ACCENT_COLOUR, mec="white", mew=0.4, ms=7, label="Station")
+        for name, x, y in zip(stations, longitude, latitude, strict=True):
+            axes.annotate(name, (x, y), (0, 5), textcoords="offset points", ha="center", fontsize=6.5)
+    finish_map(axes)
+    axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
+    figure.colorbar(cells, ax=axes, label="Slip (m)", shrink=0.6)
+    return figure
