@@ -1,0 +1,77 @@
+"""The complex frequencies at which spectra are held, and the way to and from samples."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import fft, signal, special
+
+from asperity.arrays import Array
+from asperity.errors import InputError
+
+DEFAULT_TOLERANCE = 1e-3
+
+# Samples are joined by sinc(t/dt) under a Gaussian of this many samples. A bare sinc would ring through
+# the whole record, and undoing the damping would amplify that ringing.
+_INTERPOLATOR_SAMPLES = 16.0
+_MIN_PADDING_SAMPLES = 96
+
+
+@dataclass(frozen=True)
+class FrequencyGrid:
+    """Frequencies w - i sigma for `nt` samples at `dt` s from time 0, with time dependence exp(i w t).
+
+    The padding and the damping sigma keep wrap-around, permanent offsets included, under `tolerance`.
+    The grid runs a little past Nyquist, so that the roll-off can be centred there and folded back.
+    """
+
+    nt: int
+    dt: float
+    tolerance: float = DEFAULT_TOLERANCE
+
+    def __post_init__(self) -> None:
+        if not (self.nt >= 2 and self.nt == int(self.nt) and 0 < self.dt < np.inf):
+            raise InputError(f"nt {self.nt} and dt {self.dt}: give at least 2 samples and a positive step.")
+        if not 1e-6 <= self.tolerance <= 0.1:
+            raise InputError(f"tolerance is {self.tolerance}. Give a relative error from 1e-6 to 0.1.")
+
+    @cached_property
+    def padded_nt(self) -> int:
+        share = 0.4 if self.tolerance >= DEFAULT_TOLERANCE else 1.0
+        return 2 * fft.next_fast_len(int(self.nt + max(share * self.nt, _MIN_PADDING_SAMPLES) + 1) // 2, True)
+
+    @property
+    def period_s(self) -> float:
+        return self.padded_nt * self.dt
+
+    @property
+    def damping_per_s(self) -> float:
+        return float(np.log(2 / self.tolerance)) / self.period_s
+
+    @cached_property
+    def omega(self) -> Array:
+        beyond_nyquist = int(np.ceil(5 / _INTERPOLATOR_SAMPLES * self.padded_nt / (2 * np.pi)))
+        steps = np.arange(self.padded_nt // 2 + 1 + beyond_nyquist)
+        return 2 * np.pi * steps / self.period_s - 1j * self.damping_per_s
+
+    @property
+    def times_s(self) -> Array:
+        return np.arange(self.nt) * self.dt
+
+    def spectrum(self, samples: Array, dt: float | None = None, start_s: float = 0.0) -> Array:
+        """Transform of samples along the last axis, which may have their own step and start."""
+        dt = self.dt if dt is None else dt
+        damped = samples * np.exp(-self.damping_per_s * dt * np.arange(samples.shape[-1]))
+        step = np.exp(-2j * np.pi * dt / self.period_s)
+        return dt * signal.czt(damped, len(self.omega), step) * np.exp(-1j * self.omega * start_s)
+
+    def samples(self, spectra: Array) -> Array:
+        """The `nt` samples of spectra along the last axis."""
+        nyquist = self.padded_nt // 2
+        past_nyquist = self.omega.real * self.dt - np.pi
+        rolled = spectra * special.ndtr(-past_nyquist * _INTERPOLATOR_SAMPLES)
+        folded = rolled[..., : nyquist + 1].copy()
+        images = rolled[..., nyquist:].conj()
+        folded[..., nyquist + 1 - images.shape[-1] :] += images[..., ::-1]
+        damped = fft.irfft(folded, self.padded_nt)[..., : self.nt]
+        return damped * (np.exp(self.damping_per_s * self.times_s) / self.dt)

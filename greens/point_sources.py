@@ -1,0 +1,112 @@
+"""Green's functions and seismograms of point sources."""
+
+from dataclasses import dataclass, field
+from typing import ClassVar
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from asperity.arrays import Array, frozen
+from asperity.errors import InputError
+
+from .engine import FUNDAMENTALS, fundamental_spectra
+from .frequencies import DEFAULT_TOLERANCE, FrequencyGrid
+from .layers import LayeredModel
+from .radiation import radiation
+
+
+@dataclass(frozen=True, eq=False)
+class GreensFunctions:
+    """The ten fundamentals on a grid of source depths and distances.
+
+    `traces` is (depth, distance, fundamental, sample): the velocity in m/s for a step of 1 N m at
+    time 0. `fundamentals` names its third axis; docs/greens.md says how they combine.
+    """
+
+    fundamentals: ClassVar[tuple[str, ...]] = FUNDAMENTALS
+    source_depths_km: Array
+    distances_km: Array
+    dt: float
+    traces: Array = field(repr=False)
+
+
+def compute(
+    model: LayeredModel,
+    source_depths_km: ArrayLike,
+    distances_km: ArrayLike,
+    nt: int = 512,
+    dt: float = 0.5,
+    *,
+    receiver_depth_km: float = 0.0,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> GreensFunctions:
+    """All ten fundamentals up to Nyquist, for `nt` samples at `dt` s. Nothing is cached.
+
+    The method is the discrete wavenumber sum (Bouchon 1981) at complex frequency, near field and
+    permanent displacement included. `tolerance` is the relative error to aim for; wavenumber sampling,
+    padding and damping follow from it.
+    """
+    depths = lengths_km(source_depths_km, "source_depths_km")
+    distances = lengths_km(distances_km, "distances_km")
+    receiver_km = float(lengths_km(receiver_depth_km, "receiver_depth_km")[0])
+    grid = FrequencyGrid(nt, dt, tolerance)
+    spectra = fundamental_spectra(model, grid, depths, distances, receiver_km)
+    traces = np.empty((*spectra.shape[:-1], nt))
+    for index, at_depth in enumerate(spectra):
+        traces[index] = grid.samples(at_depth)
+    return GreensFunctions(frozen(depths), frozen(distances), dt, traces)
+
+
+def point_source(
+    model: LayeredModel,
+    depth_km: float,
+    moment_tensor_ned: ArrayLike,
+    receivers_km: ArrayLike,
+    moment_rate: ArrayLike,
+    dt: float,
+    *,
+    tolerance: float = DEFAULT_TOLERANCE,
+) -> Array:
+    """Displacement in m as (receiver, north/east/up, sample), from a source at north = east = 0.
+
+    `moment_tensor_ned` is a symmetric 3 x 3 tensor in N m, in north, east, down. `receivers_km` has rows
+    of north, east, depth. `moment_rate` holds samples in 1/s at `dt` s from time 0, with unit area; as
+    many samples come back.
+    """
+    tensor, rate = np.asarray(moment_tensor_ned, float), np.asarray(moment_rate, float)
+    if tensor.shape != (3, 3) or not np.isfinite(tensor).all():
+        raise InputError("moment_tensor_ned must be a 3 x 3 array of finite numbers, in north, east, down.")
+    if np.abs(tensor - tensor.T).max() > 1e-6 * np.abs(tensor).max():
+        raise InputError("moment_tensor_ned must be symmetric. Fill in both halves.")
+    if rate.ndim != 1 or not np.isfinite(rate).all():
+        raise InputError("moment_rate must be a row of finite samples, without NaN.")
+    receivers = receiver_rows(receivers_km)
+    depths = lengths_km([depth_km], "depth_km")
+    grid = FrequencyGrid(len(rate), dt, tolerance)
+    moment = grid.spectrum(rate) / (1j * grid.omega)
+    displacement = np.empty((len(receivers), 3, len(rate)))
+    for receiver_depth_km in np.unique(receivers[:, 2]):
+        group = receivers[:, 2] == receiver_depth_km
+        north, east = receivers[group, :2].T
+        spectra = fundamental_spectra(model, grid, depths, np.hypot(north, east), receiver_depth_km)[0]
+        displacement[group] = grid.samples(radiation(tensor, np.arctan2(east, north)) @ spectra * moment)
+    return displacement
+
+
+def lengths_km(values: ArrayLike, name: str) -> Array:
+    """Depths or distances as a checked row."""
+    row = np.array(values, dtype=float, ndmin=1)
+    if row.ndim != 1 or not row.size or not np.isfinite(row).all():
+        raise InputError(f"{name} must hold one or more finite numbers, without NaN.")
+    if row.min() < 0:
+        raise InputError(f"{name} holds {row.min():g}. Depths count down from the surface; none is negative.")
+    return row
+
+
+def receiver_rows(receivers_km: ArrayLike) -> Array:
+    """Receivers as checked rows of north, east, depth."""
+    rows = np.array(receivers_km, dtype=float, ndmin=2)
+    if rows.ndim != 2 or rows.shape[1] != 3 or not np.isfinite(rows).all():
+        raise InputError("receivers_km must be rows of three finite numbers: north, east, depth.")
+    lengths_km(rows[:, 2], "the depth column of receivers_km")
+    return rows
