@@ -1,0 +1,5 @@
+"""The commands for broadband motion, intensity and site response."""
+
+import typer
+
+app = typer.Typer()

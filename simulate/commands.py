@@ -1,0 +1,5 @@
+"""The commands for scenarios and layered synthetics."""
+
+import typer
+
+app = typer.Typer()
