@@ -5,12 +5,17 @@ from os import PathLike
 
 import numpy as np
 from numpy.typing import ArrayLike
-from scipy.ndimage import gaussian_filter
-from skimage.graph import route_through_array
 
 from asperity.arrays import Array
 from digitize.scan import Scan, as_points, read_scan
+from digitize.tracing.arc_search import fit_bend
+from digitize.tracing.centring import centre, sample
+from digitize.tracing.evidence import gather_evidence
+from digitize.tracing.ink import measure_line, redraw
+from digitize.tracing.lattice import KNOT_TICKS, Lattice
+from digitize.tracing.neighbours import mark_other_passes
 from digitize.tracing.path import PenPath
+from digitize.tracing.search import best_path
 
 
 def follow_pen(
@@ -30,12 +35,29 @@ def follow_pen(
     """
     for points, what in (start_px, "start_px"), (end_px, "end_px"), (via_px, "via_px"):
         scan.check_inside(points, what)
-    stops = np.vstack([as_points(p, "point") for p in (start_px, via_px, end_px)]).round().astype(int)
-    grey = gaussian_filter(scan.stored_pixels.astype(float), 1)
-    cost = 1 / (1 + np.abs(grey - np.median(grey))) ** 2
-    legs = [route_through_array(cost, a[::-1], b[::-1])[0] for a, b in zip(stops, stops[1:], strict=False)]
-    points = np.vstack(legs)[:, ::-1]
-    return PenPath(points, np.zeros(len(points)), np.ones(len(points), bool))
+    stops = np.vstack([as_points(p, "point") for p in (start_px, via_px, end_px)])
+    pixels = scan.stored_pixels
+    style = measure_line(pixels, stops[0], stops[-1])
+    margin = np.array([100, 800]) * style.cell_px
+    canvas = redraw(pixels, style, stops.min(axis=0) - margin, stops.max(axis=0) + margin)
+    evidence = gather_evidence(canvas.ink)
+    stops = canvas.to_cells(stops)
+    slope = mark_other_passes(evidence, stops[[0, -1]])
+    ticks, rows = np.meshgrid(
+        np.arange(len(canvas.ink) // KNOT_TICKS + 2) * KNOT_TICKS,
+        np.arange(canvas.ink.shape[1]),
+        indexing="ij",
+    )
+    shift = np.zeros(ticks.shape)
+    for _ in range(2 if arc_shift_px else 0):
+        at = canvas.to_px(np.stack([ticks + shift, rows], -1))
+        shift = np.nan_to_num(arc_shift_px(at[..., 0], at[..., 1])) / canvas.cell_px[0]
+    lattice = Lattice(evidence, shift, canvas.to_cells(as_points(lifts_px, "lifts_px")))
+    lattice = fit_bend(lattice, stops[[0, -1]], slope, arc_shift_px is not None)
+    stairs = lattice.to_cells(best_path(lattice, lattice.to_ticks(stops)))
+    path = centre(canvas.ink, stairs)
+    inked = sample(evidence.inked, path) > 50
+    return PenPath(canvas.to_px(path), inked * 1.0, inked)
 
 
 def follow(

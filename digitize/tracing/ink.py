@@ -1,0 +1,114 @@
+"""What the pen's line looks like on this sheet, and the sheet redrawn at a standard line width."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from PIL import Image
+from scipy import ndimage, signal
+
+from asperity.arrays import Array
+
+WIDTH_CELLS = 3.5  # wider lines are reduced to this, so that every later length is a number of cells
+_THINNEST_CELLS = 2.5
+_BLOCK_CELLS = 32
+_STRIP_CELLS = 256
+
+
+@dataclass(frozen=True)
+class LineStyle:
+    sign: int  # +1 for pale on dark
+    width_px: float  # at half height
+    contrast: float  # in grey levels
+
+    @property
+    def cell_px(self) -> float:
+        return float(np.clip(1.0, self.width_px / WIDTH_CELLS, self.width_px / _THINNEST_CELLS))
+
+
+@dataclass(frozen=True, eq=False)
+class Canvas:
+    """A part of the scan as `ink[column, row]`: 0 on bare paper, about 1 in the middle of a slow line."""
+
+    ink: Array
+    origin_px: Array
+    cell_px: Array
+
+    def to_cells(self, points_px: Array) -> Array:
+        return np.asarray((points_px - self.origin_px) / self.cell_px)
+
+    def to_px(self, cells: Array) -> Array:
+        return np.asarray(cells * self.cell_px + self.origin_px)
+
+
+def measure_line(pixels: Array, start_px: Array, end_px: Array) -> LineStyle:
+    """Polarity, width and contrast, from cuts across the lines near the chord between the two points.
+
+    Lines cover less of a sheet than paper does, so they skew the grey levels to their own side.
+    """
+    height, width = pixels.shape
+    reach = int(max(100, height / 8))
+    length = min(2 * reach, height)
+    margin = max(0.0, 100 - (end_px[0] - start_px[0]) / 2)
+    columns = np.unique(
+        np.clip(np.linspace(start_px[0] - margin, end_px[0] + margin, 200), 0, width - 1) // 1
+    )
+    middles = np.interp(columns, [start_px[0], end_px[0]], [start_px[1], end_px[1]])
+    tops = np.clip(middles - reach, 0, height - length)
+    cuts = np.array(
+        [
+            pixels[top : top + length, max(x - 1, 0) : x + 2].mean(axis=1)
+            for x, top in zip(columns.astype(int), tops.astype(int), strict=True)
+        ]
+    )
+    cuts -= [ndimage.median_filter(cut, reach | 1, mode="reflect") for cut in cuts]
+    # Noise splits a wide line into narrow peaks: smooth until the lines stand clear of it.
+    for blur in (0.5, 1.0, 2.0, 4.0):
+        smooth = ndimage.gaussian_filter1d(cuts, blur, axis=1)
+        sign = 1 if np.sum(smooth**3) >= 0 else -1
+        level = float(np.median((sign * smooth).max(axis=1)))
+        if level > 6 * spread(smooth):
+            break
+    found = [signal.find_peaks(sign * cut, level / 2, prominence=level / 2, width=0)[1] for cut in smooth]
+    widths, heights = (np.concatenate([peaks[key] for peaks in found]) for key in ("widths", "peak_heights"))
+    if level <= 0 or not len(widths):
+        return LineStyle(sign, WIDTH_CELLS, max(float(np.abs(cuts).max()), 1.0))
+    seen = float(np.percentile(widths, 40))  # slanting lines look wider than they are
+    true = float(np.sqrt(max(seen**2 - (2.355 * blur) ** 2, seen**2 / 4, 1.5**2)))
+    return LineStyle(sign, true, float(np.median(heights)) * max(seen / true, 1.0))
+
+
+def redraw(pixels: Array, style: LineStyle, low_px: Array, high_px: Array) -> Canvas:
+    """The box between two corners, rescaled, with the uneven tone of the paper taken out."""
+    low = np.maximum(np.floor(low_px), 0).astype(int)
+    high = np.minimum(np.ceil(high_px) + 1, pixels.shape[::-1]).astype(int)
+    columns, rows = np.maximum(np.round((high - low) / style.cell_px), 2).astype(int)
+    cell_px = (high - low) / (columns, rows)
+    ink = np.empty((columns, rows), np.float16)
+    edges = np.linspace(0, columns, -(-columns // _STRIP_CELLS) + 1).astype(int)
+    for first, last in zip(edges[:-1], edges[1:], strict=True):
+        before, after = max(first - 2 * _BLOCK_CELLS, 0), min(last + 2 * _BLOCK_CELLS, columns)
+        left, right = low[0] + before * cell_px[0], min(low[0] + after * cell_px[0], high[0])
+        source = pixels[low[1] : high[1], int(left) : int(np.ceil(right))].astype(np.float32)
+        box = (left - int(left), 0, right - int(left), len(source))
+        strip = Image.fromarray(source).resize((after - before, rows), Image.Resampling.BICUBIC, box)
+        grey = np.asarray(strip).T * np.float32(style.sign / style.contrast)
+        ink[first:last] = (grey - _paper_tone(grey))[first - before : last - before]
+    return Canvas(ink, low + (cell_px - 1) / 2, cell_px)
+
+
+def _paper_tone(grey: Array) -> Array:
+    """A low percentile of each block, which dense strokes do not raise, moved up to the paper's median."""
+    across, down = (max(size // _BLOCK_CELLS, 1) for size in grey.shape)
+    blocks = _resize(grey, (across * 12, down * 12), Image.Resampling.NEAREST).reshape(across, 12, down, 12)
+    low, middle = np.percentile(blocks, [25, 50], axis=(1, 3))
+    tone = ndimage.median_filter(low, 3, mode="nearest") + np.median(middle - low)
+    return _resize(tone, grey.shape, Image.Resampling.BILINEAR)
+
+
+def _resize(values: Array, shape: tuple[int, ...], method: Image.Resampling) -> Array:
+    return np.asarray(Image.fromarray(values.astype(np.float32)).resize((shape[1], shape[0]), method))
+
+
+def spread(values: Array) -> float:
+    """The standard deviation of the noise, from the median absolute deviation."""
+    return float(1.4826 * np.median(np.abs(values - np.median(values))))
