@@ -15,12 +15,12 @@ from digitize.tracing.evidence import FULL, Evidence
 
 KNOT_TICKS = 64
 LIFT_TICKS = 10  # how long after a time mark the pen may be off the paper at little cost
-ROW_COST = 0.3  # against at most 1 earned
-BARE_ROW_COST = 0.4
-BARE_TICK_COST = 1.2
+ROW_COST = 0.5  # against at most 1 earned
+BARE_ROW_COST = 1.0
+BARE_TICK_COST = 2.0
 OFF_CREST_TICK_COST = 0.3
-TAKEN_TICK_COST = 0.5
-LIFTED_ROW_COST = 0.12
+TAKEN_TICK_COST = 1.0
+LIFTED_ROW_COST = 0.3
 
 
 @dataclass(frozen=True, eq=False)
@@ -42,6 +42,11 @@ class Lattice:
             for r in (row, row + 1)
         )
         return np.asarray(above + (rows - row) * (below - above))
+
+    def shear_at(self, points: Array) -> Array:
+        """Columns a row along the ticks through these points."""
+        ticks, rows = points.T
+        return np.asarray(self.shift_at(ticks, rows + 0.5) - self.shift_at(ticks, rows - 0.5))
 
     def to_cells(self, points: Array) -> Array:
         return np.column_stack([points[:, 0] + self.shift_at(points[:, 0], points[:, 1]), points[:, 1]])

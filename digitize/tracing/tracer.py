@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 from asperity.arrays import Array
 from digitize.scan import Scan, as_points, read_scan
 from digitize.tracing.arc_search import fit_bend
-from digitize.tracing.centring import centre, sample
+from digitize.tracing.refine import fit_line
 from digitize.tracing.evidence import gather_evidence
 from digitize.tracing.ink import measure_line, redraw
 from digitize.tracing.lattice import KNOT_TICKS, Lattice
@@ -54,10 +54,9 @@ def follow_pen(
         shift = np.nan_to_num(arc_shift_px(at[..., 0], at[..., 1])) / canvas.cell_px[0]
     lattice = Lattice(evidence, shift, canvas.to_cells(as_points(lifts_px, "lifts_px")))
     lattice = fit_bend(lattice, stops[[0, -1]], slope, arc_shift_px is not None)
-    stairs = lattice.to_cells(best_path(lattice, lattice.to_ticks(stops)))
-    path = centre(canvas.ink, stairs)
-    inked = sample(evidence.inked, path) > 50
-    return PenPath(canvas.to_px(path), inked * 1.0, inked)
+    line = fit_line(canvas.ink, lattice, best_path(lattice, lattice.to_ticks(stops)))
+    inked = line.strength > 0.4
+    return PenPath(canvas.to_px(line.cells), inked * 1.0, inked)
 
 
 def follow(

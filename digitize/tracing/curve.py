@@ -1,0 +1,82 @@
+"""The pen's motion as a smooth curve (tick, row), and its least-squares adjustment.
+
+The curve is a cubic spline with a knot a tick, so a turning point that is a cusp on paper is a plain parabola here.
+Its parameter is time, but for a small share of the travel, which lets a stroke stand upright or lean backwards.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import linalg, ndimage
+
+from asperity.arrays import Array
+
+_TICKS_PER_ROW = 0.03
+_STEP_CELLS = 0.6
+_LEAST_JERK = np.array([0.004, 0.02])  # expected even of a resting pen, in ticks and rows per knot cubed
+_JERK_MEMORY_KNOTS = 3.0
+_THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
+_CUBIC = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
+
+
+@dataclass(frozen=True, eq=False)
+class Curve:
+    coefficients: Array  # (spans + 3, 2)
+
+    @classmethod
+    def through(cls, points: Array, smoothing: float) -> "Curve":
+        """The curve that best fits points of (tick, row) in pen order."""
+        steps = np.diff(points, axis=0) * (1, _TICKS_PER_ROW)
+        lengths = np.hypot(*steps.T) + 1e-9
+        along = np.concatenate([[0], np.cumsum(lengths)])
+        spans = max(round(along[-1]), 2)
+        places = np.linspace(0, spans, 4 * spans + 1)
+        even = np.column_stack([np.interp(places, along * spans / along[-1], part) for part in points.T])
+        stiffness = np.broadcast_to(np.eye(2), (len(places), 2, 2))
+        return cls(np.zeros((spans + 3, 2)))._solve(places, stiffness, even, np.full((spans, 2), smoothing))
+
+    def at(self, places: Array) -> Array:
+        first, weights = self._basis(places)
+        return np.asarray(sum(weights[:, k, None] * self.coefficients[first + k] for k in range(4)))
+
+    def places(self) -> Array:
+        """Values of the parameter that are close together both on the paper and in time."""
+        spans = len(self.coefficients) - 3
+        fine = np.linspace(0, spans, 4 * spans + 1)
+        lengths = np.maximum(np.hypot(*np.diff(self.at(fine), axis=0).T), 0.1)
+        along = np.concatenate([[0], np.cumsum(lengths)])
+        return np.interp(np.linspace(0, along[-1], int(along[-1] / _STEP_CELLS) + 3), along, fine)
+
+    def adjusted(self, places: Array, stiffness: Array, pull: Array) -> "Curve":
+        """One Gauss-Newton step, given the misfit's Hessian (n, 2, 2) and downhill gradient (n, 2) at `places`.
+
+        A pen that shakes may go on shaking, and one at rest stays so: the jerk is held to its local level.
+        """
+        jerk = np.diff(self.coefficients, 3, axis=0)
+        level = ndimage.gaussian_filter1d(jerk**2, _JERK_MEMORY_KNOTS, axis=0, mode="nearest")
+        return self._solve(places, stiffness, pull, 1 / (level + _LEAST_JERK**2))
+
+    def _basis(self, places: Array) -> tuple[Array, Array]:
+        first = np.clip(places.astype(int), 0, len(self.coefficients) - 4)
+        return first, np.vander(places - first, 4, increasing=True) @ _CUBIC
+
+    def _solve(self, places: Array, stiffness: Array, pull: Array, jerk_weights: Array) -> "Curve":
+        """Ticks and rows alternate among the unknowns, which keeps the normal equations to eight bands."""
+        count = len(self.coefficients)
+        spans = count - 3
+        first, weights = self._basis(places)
+        jerk = jerk_weights * np.diff(self.coefficients, 3, axis=0)
+        bands, right = np.zeros((8, count, 2)), np.zeros((count, 2))
+        for low in range(8):
+            k, a = divmod(low, 2)
+            right[k : k + spans, a] += np.bincount(first, weights[:, k] * pull[:, a], spans)
+            right[k : k + spans, a] -= _THIRD_DIFFERENCE[k] * jerk[:, a]
+            for high in range(low, 8):
+                m, b = divmod(high, 2)
+                band = bands[high - low, k : k + spans, a]
+                band += np.bincount(first, weights[:, k] * weights[:, m] * stiffness[:, a, b], spans)
+                if a == b:
+                    band += _THIRD_DIFFERENCE[k] * _THIRD_DIFFERENCE[m] * jerk_weights[:, a]
+        bands[0] += 1e-9
+        step = linalg.solveh_banded(bands.reshape(8, -1), right.ravel(), lower=True)
+        return Curve(self.coefficients + step.reshape(-1, 2))
