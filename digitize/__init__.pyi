@@ -1,0 +1,12 @@
+from .digitized import Digitized as Digitized
+from .digitized import digitize_sheet as digitize_sheet
+from .instrument.pendulum import Pendulum as Pendulum
+from .instrument.pendulum import pendulum_of as pendulum_of
+from .plots import plot_path as plot_path
+from .quality import span_masks as span_masks
+from .quality import time_source as time_source
+from .synthetic import SmokedPaper as SmokedPaper
+from .synthetic import draw_sheet as draw_sheet
+from .trace_files import read_trace as read_trace
+from .trace_files import write_trace as write_trace
+from .tracing.tracer import follow as follow

@@ -1,0 +1,1 @@
+"""From the pen's path in pixels to its deflection against time."""

@@ -1,0 +1,1 @@
+"""The mechanical seismograph: its response and its constants."""

@@ -1,0 +1,1 @@
+"""Points picked in other programs."""
