@@ -1,0 +1,1 @@
+"""Characterized source models of earthquakes that have not yet happened."""
