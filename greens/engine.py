@@ -72,7 +72,9 @@ def fundamental_spectra(
 
     def fill(piece: slice) -> None:
         omega = grid.omega[piece]
-        _sum_wavenumbers(_media(model, omega, stack), stack, sampler.quadrature(omega[-1]), spectra[..., piece])
+        _sum_wavenumbers(
+            _media(model, omega, stack), stack, sampler.quadrature(omega[-1]), spectra[..., piece]
+        )
 
     # Highest frequencies first: they take longest, and the short pieces then even out the threads.
     starts = range(0, len(grid.omega), _FREQUENCIES_PER_PIECE)[::-1]
@@ -108,5 +110,7 @@ def _sum_wavenumbers(media: Array, stack: _Stack, rule: Quadrature, out: Array) 
 def _combine(sums: Array, out: Array) -> None:
     """From the ten integrals to the ten fundamentals, turning Z from down to up."""
     s = _METRES_PER_NM * sums
-    parts = np.stack([s[0], s[3], -s[1], -s[4], -s[5], s[2] - s[8], s[2] + s[8], -s[7], s[6] - s[9], s[6] + s[9]])
+    parts = np.stack(
+        [s[0], s[3], -s[1], -s[4], -s[5], s[2] - s[8], s[2] + s[8], -s[7], s[6] - s[9], s[6] + s[9]]
+    )
     out.real, out.imag = parts.transpose(2, 3, 0, 1)

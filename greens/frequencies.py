@@ -75,3 +75,15 @@ class FrequencyGrid:
         folded[..., nyquist + 1 - images.shape[-1] :] += images[..., ::-1]
         damped = fft.irfft(folded, self.padded_nt)[..., : self.nt]
         return damped * (np.exp(self.damping_per_s * self.times_s) / self.dt)
+
+
+class StaticGrid(FrequencyGrid):
+    """One frequency, so low that the response within a given distance is the permanent displacement."""
+
+    @classmethod
+    def within(cls, distance_km: float, tolerance: float = DEFAULT_TOLERANCE) -> "StaticGrid":
+        return cls(2, 100 * distance_km, tolerance)
+
+    @cached_property
+    def omega(self) -> Array:
+        return np.array([-1j * self.damping_per_s])

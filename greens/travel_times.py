@@ -37,7 +37,11 @@ def first_ray(
     for below, interface_km in enumerate(model.top_km[1:], 1):
         # A head wave runs under an interface below both ends, or over one above both.
         for layer, rises in ((below, False), (below - 1, True)):
-            if interface_km > min(depth_km, receiver_km) if rises else interface_km < max(depth_km, receiver_km):
+            if (
+                interface_km > min(depth_km, receiver_km)
+                if rises
+                else interface_km < max(depth_km, receiver_km)
+            ):
                 continue
             legs_km = model.thickness_between_km([depth_km, receiver_km], interface_km).sum(axis=0)
             crossed, grazing = legs_km > 0, 1 / velocities[layer]

@@ -1,0 +1,1 @@
+"""The finite-source synthesizer, which inversion and simulation share."""

@@ -1,0 +1,68 @@
+"""Places where ground motion is recorded or wanted."""
+
+import math
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+
+from asperity.errors import InputError, located
+from asperity.tables import Row, read_table
+
+from .layers import LayeredModel
+
+
+@dataclass(frozen=True)
+class Site:
+    """A station or site. `depth_km` is its sensor's, and `layers` its own earth model, if it has one."""
+
+    name: str
+    latitude: float
+    longitude: float
+    depth_km: float = 0.0
+    layers: LayeredModel | None = None
+    vs30_m_s: float | None = None
+    network: str = ""
+
+    def __post_init__(self) -> None:
+        if not abs(self.latitude) <= 90 or not abs(self.longitude) <= 360:
+            raise InputError(
+                f"{self.name} is at latitude {self.latitude:g}, longitude {self.longitude:g}, which is "
+                "impossible. Give degrees; are the two swapped?"
+            )
+        if not 0 <= self.depth_km < math.inf:
+            raise InputError(f"{self.name} has a negative sensor depth. Give the depth below the surface.")
+        if self.vs30_m_s is not None and not 10 <= self.vs30_m_s <= 5000:
+            raise InputError(f"{self.name} has a Vs30 of {self.vs30_m_s:g}. Give it in m/s.")
+
+
+def read_sites(path: str | Path, q_reference_hz: float = 1.0) -> list[Site]:
+    """Read a table of `station` (or `site`, or `name`), `latitude` and `longitude`.
+
+    Optional columns are `network`, `sensor_depth_m`, `vs30_m_s` and `model`: a table of the site's own
+    layers, whose path starts at this table's folder.
+    """
+    read_layers = cache(lambda name: LayeredModel.read(Path(path).parent / name, q_reference_hz))
+    sites: dict[tuple[str, str, float], Site] = {}
+    for row in read_table(path, ("latitude", "longitude")):
+        with located(row.place):
+            site = Site(
+                _name(row),
+                row.number("latitude"),
+                row.number("longitude"),
+                row.number("sensor_depth_m", 0.0) / 1e3,
+                read_layers(row.text("model")) if row.text("model") else None,
+                row.number("vs30_m_s") if row.text("vs30_m_s") else None,
+                row.text("network"),
+            )
+            if sites.setdefault((site.network, site.name, site.depth_km), site) != site:
+                raise InputError(f"{site.name} stands twice, with different values. Keep one row.")
+    return list(sites.values())
+
+
+def _name(row: Row) -> str:
+    name = row.text("station") or row.text("site") or row.text("name")
+    if not name:
+        raise InputError("this row has no name. Give one in a column named station, site or name.")
+    if not (row.text("latitude") and row.text("longitude")):
+        raise InputError(f"{name} has no coordinates. Give its latitude and longitude.")
+    return name
