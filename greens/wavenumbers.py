@@ -27,7 +27,7 @@ def surface_wave_limit(model: LayeredModel, omega: complex) -> float:
 
 
 def evanescent_limit(model: LayeredModel, omega: complex, path_km: Array, decay: float) -> Array:
-    """The wavenumber at which S waves fade by exp(-decay) over each path, given as (..., layer) thicknesses."""
+    """The wavenumber at which S waves fade by exp(-decay) over paths of (..., layer) thicknesses."""
     s_wavenumber = np.abs(omega / model.complex_velocities_km_s(np.array([omega]))[1][0])
     total_km = path_km.sum(axis=-1)
     low, high = np.zeros_like(total_km), s_wavenumber.max() + decay / np.maximum(total_km, 1e-12)
@@ -54,7 +54,7 @@ def bessel_table(k: Array, distances_km: Array) -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Quadrature:
-    """Wavenumbers in rad/km, weighted Bessel values (order, wavenumber, distance), and nodes needed by depth."""
+    """Wavenumbers in rad/km, weighted Bessel values (order, wavenumber, distance), node counts by depth."""
 
     k: Array
     table: Array

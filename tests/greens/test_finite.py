@@ -40,8 +40,6 @@ def test_static_offsets_match_cutde(dip, sensor_km):
     triangles = np.column_stack([east, north, -depth])[[[0, 2, 1], [0, 3, 2]]]
     points = np.array([(e, n, -sensor_km) for n, e in places], float)
     theirs = halfspace.disp_matrix(points, triangles, 0.25).sum(axis=2)[:, [1, 0, 2], :2].transpose(0, 2, 1)
-    if dip > 90:  # cutde's dip slip is positive when the upper block rises, and here that is the footwall.
-        theirs[:, 1] *= -1
     assert (np.linalg.norm(ours - theirs, axis=-1) < 0.005 * np.linalg.norm(theirs, axis=-1)).all()
 
 
