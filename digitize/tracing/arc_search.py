@@ -11,9 +11,10 @@ from scipy import ndimage
 
 from asperity.arrays import Array
 from digitize.tracing.evidence import FULL
-from digitize.tracing.lattice import KNOT_TICKS, Lattice
+from digitize.tracing.lattice import KNOT_TICKS, Lattice, Prices
 from digitize.tracing.search import sweep
 
+_PRICES = Prices(cost=0.4, crest_reward=1.0, bare_cost=1.0)
 _WINDOW_TICKS = 320
 _MOST_CRESTS = 3000
 _WORTHWHILE_GAIN = 10.0
@@ -29,7 +30,7 @@ def fit_bend(lattice: Lattice, ends: Array, slope: float, arc_known: bool) -> La
     reach = max(float(np.percentile(np.abs(heights), 90)), 30.0)
     ticks = lattice.to_ticks(np.column_stack([columns, rows]))[:, 0]
     knots = np.arange(len(lattice.shift))[:, None] * KNOT_TICKS
-    scaled = (np.arange(lattice.shift.shape[1]) - middle[1] - slope * (knots - middle[0])) / reach
+    scaled = (np.arange(lattice.rows) - middle[1] - slope * (knots - middle[0])) / reach
     first, stop = _busiest_window(ticks, ends)
     scores: dict[tuple[float, float], float] = {}
 
@@ -38,8 +39,8 @@ def fit_bend(lattice: Lattice, ends: Array, slope: float, arc_known: bool) -> La
 
     def score(bend: tuple[float, float]) -> float:
         if bend not in scores:
-            totals = np.zeros((2, lattice.shift.shape[1]))
-            sweep(*bent(bend).earnings(first, stop), totals)
+            totals = np.zeros((2, lattice.rows))
+            sweep(*bent(bend).earnings(first, stop, _PRICES), totals)
             scores[bend] = float(totals.max())
         return scores[bend]
 

@@ -10,6 +10,8 @@ from asperity.arrays import Array
 
 WIDTH_CELLS = 3.5  # wider lines are reduced to this, so that every later length is a number of cells
 _THINNEST_CELLS = 2.5
+_MARGIN_CELLS = (150, 2000)  # beside the stops, and above and below them
+_MOST_CELLS = 90_000_000  # at 7 bytes each
 _BLOCK_CELLS = 32
 _STRIP_CELLS = 256
 
@@ -77,11 +79,18 @@ def measure_line(pixels: Array, start_px: Array, end_px: Array) -> LineStyle:
     return LineStyle(sign, true, float(np.median(heights)) * max(seen / true, 1.0))
 
 
-def redraw(pixels: Array, style: LineStyle, low_px: Array, high_px: Array) -> Canvas:
-    """The box between two corners, rescaled, with the uneven tone of the paper taken out."""
-    low = np.maximum(np.floor(low_px), 0).astype(int)
-    high = np.minimum(np.ceil(high_px) + 1, pixels.shape[::-1]).astype(int)
-    columns, rows = np.maximum(np.round((high - low) / style.cell_px), 2).astype(int)
+def redraw(pixels: Array, stops_px: Array) -> Canvas:
+    """The surroundings of the stops, rescaled, with time running right and the paper's uneven tone taken out."""
+    if stops_px[0, 0] > stops_px[-1, 0]:
+        mirror, last_px = np.array([-1, 1]), np.array([pixels.shape[1] - 1, 0])
+        canvas = redraw(pixels[:, ::-1], last_px + mirror * stops_px)
+        return Canvas(canvas.ink, last_px + mirror * canvas.origin_px, mirror * canvas.cell_px)
+    style = measure_line(pixels, stops_px[0], stops_px[-1])
+    margin_px = np.array(_MARGIN_CELLS) * style.cell_px
+    low = np.maximum(np.floor(stops_px.min(axis=0) - margin_px), 0).astype(int)
+    high = np.minimum(np.ceil(stops_px.max(axis=0) + margin_px) + 1, pixels.shape[::-1]).astype(int)
+    coarseness = max(style.cell_px, np.sqrt(np.prod(high - low) / _MOST_CELLS))
+    columns, rows = np.maximum(np.round((high - low) / coarseness), 4).astype(int)
     cell_px = (high - low) / (columns, rows)
     ink = np.empty((columns, rows), np.float16)
     edges = np.linspace(0, columns, -(-columns // _STRIP_CELLS) + 1).astype(int)

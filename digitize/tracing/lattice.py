@@ -6,6 +6,7 @@ is shared out between the two ticks beside it, so going over a stroke again earn
 """
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 from numba import njit
@@ -15,12 +16,22 @@ from digitize.tracing.evidence import FULL, Evidence
 
 KNOT_TICKS = 64
 LIFT_TICKS = 10  # how long after a time mark the pen may be off the paper at little cost
-ROW_COST = 0.5  # against at most 1 earned
-BARE_ROW_COST = 1.0
-BARE_TICK_COST = 2.0
-OFF_CREST_TICK_COST = 0.3
-TAKEN_TICK_COST = 1.0
-LIFTED_ROW_COST = 0.3
+_LIFTED_ROW_COST = 0.3
+_MARK_REWARD = 30.0
+_BARE_TICK_COST = 2.0
+_OFF_CREST_TICK_COST = 0.3
+_TAKEN_TICK_COST = 1.0
+
+
+class Prices(NamedTuple):
+    """Of moving by one row."""
+
+    cost: float
+    crest_reward: float
+    bare_cost: float
+
+
+BALANCED = Prices(cost=0.3, crest_reward=0.55, bare_cost=1.2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -28,20 +39,16 @@ class Lattice:
     evidence: Evidence
     shift: Array  # [knot, row]: column minus tick, at every KNOT_TICKS-th tick from 0
     lifts: Array  # (n, 2) column and row of time marks
-    reward: float = 1.0  # for a row of crest; at ROW_COST or less, the plainest inked path wins
+
+    @property
+    def rows(self) -> int:
+        return int(self.shift.shape[1])
 
     def bent(self, extra_shift: Array) -> "Lattice":
         return replace(self, shift=self.shift + extra_shift)
 
     def shift_at(self, ticks: Array, rows: Array) -> Array:
-        knots = np.clip(ticks / KNOT_TICKS, 0, len(self.shift) - 1.000001)
-        rows = np.clip(rows, 0, self.shift.shape[1] - 1.000001)
-        knot, row = knots.astype(int), rows.astype(int)
-        above, below = (
-            self.shift[knot, r] + (knots - knot) * (self.shift[knot + 1, r] - self.shift[knot, r])
-            for r in (row, row + 1)
-        )
-        return np.asarray(above + (rows - row) * (below - above))
+        return sample(self.shift, np.stack([ticks / KNOT_TICKS, rows], axis=-1))
 
     def shear_at(self, points: Array) -> Array:
         """Columns a row along the ticks through these points."""
@@ -57,57 +64,60 @@ class Lattice:
             ticks = cells[:, 0] - self.shift_at(ticks, cells[:, 1])
         return np.column_stack([ticks, cells[:, 1]])
 
-    def earnings(self, first: int, stop: int) -> tuple[Array, Array]:
+    def earnings(self, first: int, stop: int, prices: Prices) -> tuple[Array, Array]:
         """[tick, row] for ticks from `first` up to `stop`: of arriving from the last tick, and from a row."""
         maps = self.evidence
-        advance, climb = _earnings(
-            maps.inked,
-            maps.level,
-            maps.steep,
-            maps.crest_offset,
-            maps.taken,
-            self.shift,
-            first,
-            stop,
-            self.reward,
-        )
-        for tick in self.to_ticks(self.lifts)[:, 0].round().astype(int):
-            lifted = slice(max(tick - first, 0), max(tick + LIFT_TICKS - first, 0))
-            climb[lifted] = np.maximum(climb[lifted], -LIFTED_ROW_COST)
+        advance = np.full((stop - first, self.rows), -_BARE_TICK_COST - _OFF_CREST_TICK_COST, np.float32)
+        climb = np.full(advance.shape, -prices.cost - prices.bare_cost, np.float32)
+        layers = maps.inked, maps.level, maps.steep, maps.crest_offset
+        _credit_ink(layers, maps.taken, self.shift, int(first), tuple(prices), advance, climb)
+        for tick, row in self.to_ticks(self.lifts).round().astype(int) - (first, 0):
+            lifted = slice(max(tick, 0), max(tick + LIFT_TICKS, 0))
+            climb[lifted] = np.maximum(climb[lifted], -_LIFTED_ROW_COST)
+            if 0 <= tick + 1 < len(advance):
+                advance[tick + 1, max(row - 2, 0) : max(row + 3, 0)] += _MARK_REWARD
         return advance, climb
 
 
+def sample(values: Array, places: Array) -> Array:
+    """Bilinear interpolation of a map of any number type at indices (..., 2), held constant outside it."""
+    places = np.clip(places, 0, np.array(values.shape) - 1.000001)
+    whole = places.astype(int)
+    column, row, right, down = whole[..., 0], whole[..., 1], *np.moveaxis(places - whole, -1, 0)
+    above = values[column, row] * (1 - right) + values[column + 1, row] * right
+    below = values[column, row + 1] * (1 - right) + values[column + 1, row + 1] * right
+    return np.asarray(above * (1 - down) + below * down)
+
+
 @njit(cache=True, nogil=True)
-def _earnings(
-    inked: Array,
-    level: Array,
-    steep: Array,
-    crest_offset: Array,
+def _credit_ink(
+    layers: tuple[Array, ...],
     taken: Array,
     shift: Array,
     first: int,
-    stop: int,
-    reward: float,
-) -> tuple[Array, Array]:
-    columns, rows = inked.shape
-    advance = np.full((stop - first, rows), -BARE_TICK_COST - OFF_CREST_TICK_COST, np.float32)
-    climb = np.full((stop - first, rows), -ROW_COST - BARE_ROW_COST, np.float32)
-    for tick in range(first, stop):
-        knots = min(max(tick / KNOT_TICKS, 0.0), len(shift) - 1.000001)
+    prices: tuple[float, ...],
+    advance: Array,
+    climb: Array,
+) -> None:
+    inked, level, steep, crest_offset = layers
+    row_cost, crest_reward, bare_cost = prices
+    for tick in range(len(advance)):
+        knots = min(max((first + tick) / KNOT_TICKS, 0.0), len(shift) - 1.000001)
         knot = int(knots)
-        for row in range(rows):
-            place = tick + shift[knot, row] + (knots - knot) * (shift[knot + 1, row] - shift[knot, row])
+        for row in range(inked.shape[1]):
+            place = (
+                first + tick + shift[knot, row] + (knots - knot) * (shift[knot + 1, row] - shift[knot, row])
+            )
             column = int(place + 0.5)
-            if place < -0.5 or column >= columns or (inked[column, row] == 0 and steep[column, row] == 0):
+            if place < -0.5 or column >= len(inked) or (inked[column, row] == 0 and steep[column, row] == 0):
                 continue
             ink = inked[column, row] / FULL
             distance = abs(column + crest_offset[column, row] * (2 / FULL) - place)
             crest = steep[column, row] / FULL * min(max(1.25 - 1.5 * distance, 0.0), 1.0)
-            centred = max(level[column, row] / FULL, crest)
-            gain = BARE_TICK_COST * ink + OFF_CREST_TICK_COST * centred
-            if taken[column, row]:
-                gain -= TAKEN_TICK_COST * ink
-                crest = min(crest + 0.25, ROW_COST / reward)
-            advance[tick - first, row] += gain
-            climb[tick - first, row] += BARE_ROW_COST * ink + reward * crest
-    return advance, climb
+            gain = _BARE_TICK_COST * ink + _OFF_CREST_TICK_COST * max(level[column, row] / FULL, crest)
+            reward = crest_reward * crest
+            if taken[column, row]:  # another line hides our crest, and its own wiggles earn nothing
+                gain -= _TAKEN_TICK_COST * ink
+                reward = min(reward + 0.25 * crest_reward, row_cost)
+            advance[tick, row] += gain
+            climb[tick, row] += bare_cost * ink + reward

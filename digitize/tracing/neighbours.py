@@ -1,4 +1,6 @@
-"""Quiet lines that run the whole way across: other turns of the drum, which our pen may only cross."""
+"""Calm lines that run the whole way across: other turns of the drum, which our pen may only cross."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from numba import njit
@@ -6,58 +8,95 @@ from scipy import ndimage
 
 from asperity.arrays import Array
 from digitize.tracing.evidence import FULL, Evidence
+from digitize.tracing.search import best_free_path
 
 _BLOCK_CELLS = 8
+_FEWEST_BLOCKS = 8
 _LEAST_COVER = 0.7
 _HALF_WIDTH_CELLS = 3
-_MOST_LINES = 200
+_WIGGLE_CELLS = 14  # lines that microseisms move by more than twice this are not recognized
+_MOST_LINES = 300
 
 
-def mark_other_passes(evidence: Evidence, anchors: Array) -> float:
-    """Set `evidence.taken` on each such line that misses the anchors. Returns the lines' slope."""
-    columns, rows = evidence.level.shape
-    blocks = columns // _BLOCK_CELLS
-    if blocks < 8:
+def mark_other_passes(evidence: Evidence, ends: Array) -> float:
+    """Set `evidence.taken` on each such line that misses the two ends. Returns the lines' slope."""
+    if len(evidence.level) < _FEWEST_BLOCKS * _BLOCK_CELLS:
         return 0.0
-    cover = np.empty((blocks, rows), np.float32)
-    for block in range(blocks):
-        level = evidence.level[block * _BLOCK_CELLS : (block + 1) * _BLOCK_CELLS].astype(np.float32) / FULL
-        cover[block] = 0.8 * ndimage.maximum_filter1d(level, 3, axis=1).mean(axis=0) + 0.2 * level.mean(
-            axis=0
-        )
-    centres, every = (np.arange(blocks) + 0.5) * _BLOCK_CELLS - 0.5, np.arange(columns)
-    band = np.arange(-_HALF_WIDTH_CELLS, _HALF_WIDTH_CELLS + 1)
-    slopes = []
-    for _ in range(_MOST_LINES):
-        line = _best_level_line(cover)
-        if cover[np.arange(blocks), line].mean() < _LEAST_COVER:
-            break
-        cover[np.arange(blocks)[:, None], np.clip(line[:, None] + band, 0, rows - 1)] = 0
-        slopes.append(np.polyfit(centres, line, 1)[0])
-        if np.abs(np.interp(anchors[:, 0], centres, line) - anchors[:, 1]).min() > 2 * _HALF_WIDTH_CELLS:
-            middle = np.interp(every, centres, line).round().astype(int)
-            evidence.taken[every[:, None], np.clip(middle[:, None] + band, 0, rows - 1)] = True
+    every, slopes, own = np.arange(len(evidence.level)), [], []
+    for reach in 1, _WIGGLE_CELLS:
+        for middle in _level_lines(evidence, reach):
+            line = _straight_line(middle) if reach == 1 else _wiggling_line(evidence, middle)
+            if line is None:
+                continue
+            slopes.append(np.polyfit(every, middle, 1)[0])
+            band = np.arange(-_HALF_WIDTH_CELLS, _HALF_WIDTH_CELLS + 1)
+            cells = line[:, :1], np.clip(line[:, 1:] + band, 0, evidence.taken.shape[1] - 1)
+            evidence.taken[cells] = True
+            if min(np.hypot(*(line - end).T).min() for end in ends) <= 2 * _HALF_WIDTH_CELLS:
+                own.append(cells)
+    for cells in own:
+        evidence.taken[cells] = False
     return float(np.median(slopes)) if slopes else 0.0
 
 
+def _level_lines(evidence: Evidence, reach: int) -> Iterator[Array]:
+    """The row in each column of nearly level lines that mostly have untaken ink within `reach` rows."""
+    columns, rows = evidence.level.shape
+    blocks = np.arange(columns // _BLOCK_CELLS)
+    cover = np.empty((len(blocks), rows), np.float32)
+    for block in blocks:
+        part = slice(block * _BLOCK_CELLS, (block + 1) * _BLOCK_CELLS)
+        level = evidence.level[part] * ~evidence.taken[part] / np.float32(FULL)
+        near = ndimage.maximum_filter1d(level, 2 * reach + 1, axis=1).mean(axis=0)
+        cover[block] = 0.8 * near + 0.2 * (
+            level.mean(axis=0) if reach == 1 else ndimage.uniform_filter1d(near, reach)
+        )
+    erased = np.arange(-reach - 2, reach + 3)
+    came, totals = np.zeros(cover.shape, np.int8), np.empty((2, rows))
+    for _ in range(_MOST_LINES):
+        totals[:] = 0
+        _cover_most(cover, came, totals)
+        line = [int(np.argmax(totals[len(blocks) % 2]))]
+        for block in blocks[:0:-1]:
+            line.append(line[-1] + came.item(block, line[-1]))
+        line.reverse()
+        if cover[blocks, line].mean() < _LEAST_COVER:
+            return
+        cover[blocks[:, None], np.clip(np.add.outer(line, erased), 0, rows - 1)] = 0
+        yield np.interp(np.arange(columns), (blocks + 0.5) * _BLOCK_CELLS - 0.5, line)
+
+
+def _straight_line(middle: Array) -> Array:
+    return np.column_stack([np.arange(len(middle)), middle.round().astype(int)])
+
+
+def _wiggling_line(evidence: Evidence, middle: Array) -> Array | None:
+    """The cells of one unbroken line near `middle`; None if it is only a way through the strokes of a record."""
+    offsets = np.arange(-2 * _WIGGLE_CELLS, 2 * _WIGGLE_CELLS + 1)
+    rows = np.clip(middle.round().astype(int)[:, None] + offsets, 0, evidence.level.shape[1] - 1)
+    band = np.arange(len(middle))[:, None], rows
+    ink = evidence.inked[band] * ~evidence.taken[band] / np.float32(FULL)
+    crest = np.maximum(evidence.level[band], evidence.steep[band]) / np.float32(FULL)
+    columns, places = best_free_path(ink * (1 + crest), ink * (1 + crest / 4) - np.float32(1.35)).T
+    explained = np.zeros(ink.shape, bool)
+    explained[columns, places] = True
+    explained = ndimage.maximum_filter(explained, 2 * _HALF_WIDTH_CELLS + 1)
+    near = np.abs(offsets) <= _WIGGLE_CELLS
+    if ink[columns, places].mean() < 0.85 or np.sum((ink * explained)[:, near]) < 0.5 * ink[:, near].sum():
+        return None
+    return np.column_stack([columns, rows[columns, places]])
+
+
 @njit(cache=True, nogil=True)
-def _best_level_line(cover: Array) -> Array:
-    """The row in each block of the best covered line that moves by at most a row from block to block."""
+def _cover_most(cover: Array, came: Array, totals: Array) -> None:
+    """Dynamic programming over lines that move by at most a row a block. The two rows of totals alternate."""
     blocks, rows = cover.shape
-    came = np.zeros((blocks, rows), np.int8)
-    total, ahead = np.zeros(rows), np.zeros(rows)
     for block in range(blocks):
+        now = block % 2
         for row in range(rows):
-            best, step = total[row], 0
-            if row > 0 and total[row - 1] - 0.1 > best:
-                best, step = total[row - 1] - 0.1, -1
-            if row < rows - 1 and total[row + 1] - 0.1 > best:
-                best, step = total[row + 1] - 0.1, 1
-            ahead[row], came[block, row] = best + cover[block, row], step
-        total, ahead = ahead, total
-    line = np.empty(blocks, np.int64)
-    row = int(np.argmax(total))
-    for block in range(blocks - 1, -1, -1):
-        line[block] = row
-        row += came[block, row]
-    return line
+            best, step = totals[now, row], 0
+            if row > 0 and totals[now, row - 1] - 0.1 > best:
+                best, step = totals[now, row - 1] - 0.1, -1
+            if row < rows - 1 and totals[now, row + 1] - 0.1 > best:
+                best, step = totals[now, row + 1] - 0.1, 1
+            totals[1 - now, row], came[block, row] = best + cover[block, row], step

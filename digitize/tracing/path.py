@@ -1,6 +1,6 @@
 """The result of tracing."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -14,17 +14,20 @@ class PenPath:
     """Where the pen went: `points_px` (n, 2) of x, y in pen order, in the scan's stored coordinates.
 
     `confidence` (n,) runs from 0 to 1. `inked` (n,) is False where the pen was lifted or no ink is seen;
-    the points there are interpolated.
+    the points there are interpolated. `lifts_px` (m, 2) are the time marks that the tracer was given, in their
+    order, each moved to the end of its ink. Take time from these: whole pixels cost several per cent.
     """
 
     points_px: Array
     confidence: Array
     inked: Array
+    lifts_px: Array = field(default_factory=lambda: np.empty((0, 2)))
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "points_px", frozen(self.points_px))
         object.__setattr__(self, "confidence", frozen(self.confidence))
         object.__setattr__(self, "inked", frozen(self.inked, bool))
+        object.__setattr__(self, "lifts_px", frozen(self.lifts_px))
 
     @property
     def doubtful(self) -> Array:

@@ -19,6 +19,7 @@ _ROUNDS = 12
 _SPEED_CLASSES = 7  # by powers of two in rows a tick
 _MODEL_ERROR = 0.12  # of the line's contrast: no real line has quite the profile that is drawn for it
 _OTHER_LINE_WEIGHT = 0.01
+_LEAST_STRENGTH = 0.4  # of the contrast that is usual at that speed of the pen
 _DAMPING = 0.02
 _END_STIFFNESS = 3.0
 
@@ -29,11 +30,11 @@ class FittedLine:
 
     ticks: Array
     cells: Array
-    strength: Array  # the line's contrast, as a share of what is usual at this speed of the pen
+    inked: Array
     misfit: Array  # rms of the ink left unexplained, as a share of the usual contrast and the noise
 
 
-def fit_line(ink: Array, lattice: Lattice, staircase: Array) -> FittedLine:
+def fit_line(ink: Array, lattice: Lattice, staircase: Array, ends: Array) -> FittedLine:
     curve = Curve.through(staircase, smoothing=0.3)
     noise = spread(ink[::7, ::5].astype(np.float32))
     widths = np.full(_SPEED_CLASSES, 1.4)
@@ -51,13 +52,13 @@ def fit_line(ink: Array, lattice: Lattice, staircase: Array) -> FittedLine:
         widths = drawing.better_widths()
         stiffness, pull = drawing.forces(shear=lattice.shear_at(points))
         stiffness[[0, -1]] += _END_STIFFNESS * np.eye(2)
-        pull[[0, -1]] += _END_STIFFNESS * (staircase[[0, -1]] - points[[0, -1]])
+        pull[[0, -1]] += _END_STIFFNESS * (ends - points[[0, -1]])
         curve = curve.adjusted(places, stiffness, pull)
         if done % 3 == 1:
             curve = Curve.through(
                 curve.at(np.linspace(0, places[-1], int(8 * places[-1]) + 1)), smoothing=1e-4
             )
-    return FittedLine(points[:, 0], cells, drawing.strength, drawing.misfit())
+    return FittedLine(points[:, 0], cells, drawing.strength > _LEAST_STRENGTH, drawing.misfit())
 
 
 def _speed_class(points: Array) -> Array:
