@@ -11,6 +11,8 @@ from asperity.geography import LocalFrame
 from asperity.slip_model import SlipModel
 
 _PLANE_WAVE_ORIGIN_KM = 1e4
+# A smooth front's slope changes by less than this from one cell to the next, except where it starts.
+_JUMP_S_KM = 0.4
 
 
 @dataclass(frozen=True, eq=False)
@@ -57,9 +59,21 @@ class Front:
 
 def _slopes_s_km(fault: Fault, times_s: Array) -> Array:
     grid = times_s.reshape(fault.cells_down, fault.cells_along)
-    return np.array(
-        [
-            np.gradient(grid, step_km, axis=axis).ravel() if grid.shape[axis] > 1 else np.zeros(grid.size)
-            for axis, step_km in ((1, fault.cell_length_km), (0, fault.cell_width_km))
-        ]
+    along, down = (
+        _row_slopes_s_km(grid, fault.cell_length_km),
+        _row_slopes_s_km(grid.T, fault.cell_width_km).T,
     )
+    return np.array([along.ravel(), down.ravel()])
+
+
+def _row_slopes_s_km(times_s: Array, step_km: float) -> Array:
+    """Central differences; but beside a jump in time, such as a delayed region's edge, the other side's."""
+    if times_s.shape[1] < 3:
+        return np.broadcast_to((times_s[:, -1:] - times_s[:, :1]) / step_km, times_s.shape)
+    steps = np.diff(times_s, axis=1) / step_km
+    before, after = np.hstack([steps[:, :1], steps]), np.hstack([steps, steps[:, -1:]])
+    slopes = (before + after) / 2
+    before[:, 0], after[:, -1] = steps[:, 1], steps[:, -2]
+    gentler, steeper = np.where(abs(before) < abs(after), [before, after], [after, before])
+    jumps = (abs(steeper - gentler) > _JUMP_S_KM) & (abs(steeper) > 1.2 * abs(gentler))
+    return np.where(jumps, gentler, slopes)

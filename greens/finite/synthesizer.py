@@ -27,11 +27,14 @@ class FiniteSource:
     """Faults in an earth model, whose rigidity turns slip into moment point by point.
 
     A site with its own layers sees that same moment through its own Green's functions.
+    The rigidity is that of the reference frequency, unless `dispersive`: attenuating rock is softer at low
+    frequency, and only a moment that follows it leaves the two walls offset by exactly the slip.
     """
 
     faults: tuple[Fault, ...]
     earth: LayeredModel
     front: Front
+    dispersive: bool = False
 
     def __post_init__(self) -> None:
         for number, fault in enumerate(self.faults, 1):
@@ -172,6 +175,18 @@ class Synthesizer:
         self._bank = build_bank(
             self._layers, self._grid, depths_km, self._scale.distance_km(nodes), receiver_km
         )
+        if self._source.dispersive and not isinstance(self._grid, StaticGrid):
+            self._disperse_rigidity(depths_km)
+
+    def _disperse_rigidity(self, depths_km: Array) -> None:
+        earth, omega = self._source.earth, self._grid.omega
+        ratios = (earth.complex_velocities_km_s(omega)[1] / earth.vs_km_s).T.astype(np.complex64) ** 2
+        for at_depth, ratio in zip(self._bank, ratios[earth.layer_at(depths_km)], strict=True):
+            real, imaginary = at_depth.reshape(-1, 2, len(omega)).swapaxes(0, 1)
+            real[:], imaginary[:] = (
+                ratio.real * real - ratio.imag * imaginary,
+                ratio.imag * real + ratio.real * imaginary,
+            )
 
 
 def _places(sites: dict[int, Site]) -> Array:
