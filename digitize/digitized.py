@@ -5,14 +5,16 @@ from dataclasses import dataclass
 from os import PathLike
 from pathlib import Path
 
+import numpy as np
 from obspy import Trace, UTCDateTime
 
+from asperity.arrays import Array
 from asperity.errors import InputError, located, warn
 
 from .corrections.mounting import Estimate
 from .line import TimedLine, Tracer, place_line, time_line
 from .line_path import trace_route
-from .quality import mark_trace, runs
+from .quality import mark_trace, runs, span_masks
 from .samples import DELTA_S, Samples, sample_lines
 from .scan import Scan, read_scan
 from .sheet import Sheet, read_sheet
@@ -39,6 +41,11 @@ class Digitized:
         """When the trace starts, on the clocks of the lines."""
         timing = self.sheet.time
         return float(self.trace.stats.starttime - UTCDateTime(timing.reference)) - timing.clock_correction_s
+
+    def masks_along(self, line: TimedLine) -> dict[str, Array]:
+        """The trace's marked spans, at the points of one line's path."""
+        samples = np.round((line.times_s - self.start_s) / DELTA_S).astype(int)
+        return {kind: mask.take(samples, mode="clip") for kind, mask in span_masks(self.trace).items()}
 
     @property
     def estimates(self) -> dict[str, Estimate]:
@@ -69,11 +76,15 @@ def digitize_scan(sheet: Sheet, scan: Scan | None, tracer: Tracer = trace_route)
             lines.append(time_line(sheet, line, placed, lines[-1] if lines else None))
     samples = sample_lines(sheet, lines)
     notes = [note for line in lines for note in _line_remarks(sheet, line)] + _span_remarks(samples)
-    if scan and scan.dpi and scan.dpi not in _SCREEN_DPI and abs(scan.dpi / dpi - 1) > 0.01:
-        notes.append(f"dpi = {dpi:g} is used, although the image states {scan.dpi:g}.")
+    if (stated := stated_dpi(scan)) and abs(stated / dpi - 1) > 0.01:
+        notes.append(f"dpi = {dpi:g} is used, although the image states {stated:g}.")
     return Digitized(
         _as_trace(sheet, samples, lines[0].from_marks), sheet, tuple(lines), tuple(dict.fromkeys(notes))
     )
+
+
+def stated_dpi(scan: Scan | None) -> float | None:
+    return scan.dpi if scan and scan.dpi not in _SCREEN_DPI else None
 
 
 def _resolution(sheet: Sheet, scan: Scan | None) -> float:
@@ -81,8 +92,8 @@ def _resolution(sheet: Sheet, scan: Scan | None) -> float:
         return sheet.dpi
     if sheet.trace.points_unit == "mm":
         return _DPI_OF_MM_POINTS
-    if scan and scan.dpi and scan.dpi not in _SCREEN_DPI:
-        return scan.dpi
+    if stated := stated_dpi(scan):
+        return stated
     raise InputError(
         "dpi is missing, and the image states no scanner's resolution. Add dpi: pixels per inch of the paper."
     )
@@ -118,7 +129,7 @@ def _line_remarks(sheet: Sheet, line: TimedLine) -> list[str]:
         notes.append(f"recorder.{key} is not given: {estimate}, {outcome}.")
     if sheet.recorder.arc == "later" and placed.geometry.arc.direction < 0:
         notes.append(
-            'the arcs bend towards earlier times and are corrected so. Set arc = "earlier", or check mirrored.'
+            'the arcs are found to bend towards earlier times. Set arc = "earlier", or check mirrored.'
         )
     return notes
 

@@ -11,7 +11,7 @@ from asperity.errors import InputError
 
 from .corrections.clock import Clock
 from .corrections.geometry import MM_PER_INCH, Geometry
-from .corrections.marks import candidate_marks, ink_along, regular_marks
+from .corrections.marks import candidate_marks, ink_along, regular_marks, sharpen_mark
 from .corrections.mounting import Estimate, first_geometry, settle_geometry
 from .corrections.rest_line import slope_of_lines
 from .line_path import Route, nearest_index, picked_path, plan_route, trace_route, with_drawn_spans
@@ -72,7 +72,7 @@ def place_line(
         assert scan
         if (ends_px[1, 0] - ends_px[0, 0]) * (-1 if sheet.mirrored else 1) <= 0:
             raise InputError(
-                "end_px does not come after start_px. Time runs to the right, or to the left with mirrored = true."
+                "end_px does not come after start_px. Swap them, or set mirrored = true if time runs left."
             )
         path = tracer(scan, plan_route(line, marks, geometry, sheet.recorder.is_known))
     else:
@@ -84,7 +84,10 @@ def place_line(
     for span in line.clipped_px:
         first, last = sorted(nearest_index(path, point) for point in in_px(span))
         clipped[first : last + 1] = True
-    placed = PlacedLine(path, geometry, in_px(marks), clipped, estimates)
+    marks_px = in_px(marks)
+    if scan and picks_px is None:
+        marks_px = in_px([sharpen_mark(scan.stored_pixels, path.points_px, mark) for mark in marks_px])
+    placed = PlacedLine(path, geometry, marks_px, clipped, estimates)
     if sheet.time.detect_marks and not marks:
         assert sheet.time.paper_speed_mm_min
         spacing_mm = sheet.time.paper_speed_mm_min / 60 * sheet.time.mark_interval_s

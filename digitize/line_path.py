@@ -51,7 +51,7 @@ def trace_route(scan: Scan, route: Route) -> PenPath:
 
 
 def picked_path(points_px: Array, geometry: Geometry) -> PenPath:
-    """Picks as a path. Some programs sort them by x, which scrambles an arc: those are put in order of time."""
+    """Picks as a path. Those sorted by x, which scrambles an arc, are put in order of time."""
     steps = np.diff(points_px[:, 0])
     if (steps >= 0).all() or (steps <= 0).all():
         points_px = points_px[np.argsort(geometry.to_paper(points_px)[0], kind="stable")]

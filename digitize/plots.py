@@ -5,7 +5,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Patch
 from obspy import Trace
-from PIL import Image
 
 from asperity.arrays import Array
 from asperity.plots.style import (
@@ -19,6 +18,7 @@ from asperity.plots.style import (
 
 from .digitized import Digitized, scan_of
 from .quality import runs, span_masks, time_source
+from .thumbnails import reduced, white_level
 
 SPAN_COLOURS = {"clipped": FITTED_COLOUR, "gap": ACCENT_COLOUR, "doubtful": DOUBT_COLOUR}
 _PATH_COLOUR = "#19d3a2"
@@ -34,13 +34,11 @@ def plot_path(digitized: Digitized, axes: Axes) -> None:
     if scan := scan_of(digitized.sheet):
         low, high = np.maximum(low, 0).astype(int), np.minimum(high, scan.pixels.shape[::-1]).astype(int)
         _show_scan(axes, scan.stored_pixels, low, high)
-    trace, masks = digitized.trace, span_masks(digitized.trace)
     for line in digitized.lines:
         x, y = line.placed.path.points_px.T
         axes.plot(x, y, color=_PATH_COLOUR, linewidth=0.5)
-        samples = np.round((line.times_s - digitized.start_s) / trace.stats.delta).astype(int)
-        for kind, mask in masks.items():
-            axes.plot(x, np.where(mask.take(samples, mode="clip"), y, np.nan), color=SPAN_COLOURS[kind])
+        for kind, mask in digitized.masks_along(line).items():
+            axes.plot(x, np.where(mask, y, np.nan), color=SPAN_COLOURS[kind])
         axes.plot(*line.placed.marks_px.T, "o", markersize=4, fillstyle="none", color=_PATH_COLOUR, mew=0.6)
     axes.set(xlim=(low[0] - 0.5, high[0] - 0.5), ylim=(high[1] - 0.5, low[1] - 0.5), aspect="equal")
     axes.set(xticks=[], yticks=[])
@@ -60,8 +58,7 @@ def sheet_figure(digitized: Digitized) -> Figure:
 
 def _show_scan(axes: Axes, pixels: Array, low: Array, high: Array) -> None:
     part = pixels[low[1] : high[1], low[0] : high[0]]
-    grey = part if part.dtype == np.uint8 else (part // (int(part.max()) // 256 + 1)).astype(np.uint8)
-    small = np.asarray(Image.fromarray(grey).reduce(-(-max(grey.shape) // _SHOWN_PX)))
+    small = reduced(part, -(-max(part.shape) // _SHOWN_PX), white_level(part))
     axes.imshow(small, cmap="gray", extent=(low[0] - 0.5, high[0] - 0.5, high[1] - 0.5, low[1] - 0.5))
 
 

@@ -51,3 +51,11 @@ def time_source(trace: Trace) -> TimeSource | None:
     """Whether time came from "marks" or only from a "nominal" paper speed; None if not digitized."""
     source: TimeSource | None = trace.stats.get("digitized", {}).get("time_source")
     return source
+
+
+def describe(trace: Trace) -> str:
+    """One line on a trace's length, size and marked spans."""
+    delta = trace.stats.delta
+    marked = [f"{kind} {mask.sum() * delta:.1f} s" for kind, mask in span_masks(trace).items() if mask.any()]
+    size = f"{(len(trace) - 1) * delta:.1f} s, peak {1000 * np.abs(trace.data).max():.2f} mm"
+    return ", ".join([size, *marked, *["nominal paper speed"] * (time_source(trace) == "nominal")])

@@ -39,8 +39,8 @@ def sample_lines(sheet: Sheet, lines: Sequence[TimedLine]) -> Samples:
     duration_s = max(line.times_s.max() for line in lines) - min(line.times_s.min() for line in lines)
     if not duration_s / DELTA_S <= MAX_SAMPLES:
         raise InputError(
-            f"the record would last {duration_s / 3600:.3g} h, and the limit is {MAX_SAMPLES * DELTA_S / 3600:.0f} h. "
-            "Check dpi, the paper speed and the times of the marks."
+            f"the record would last {duration_s / 3600:.3g} h, and the limit is "
+            f"{MAX_SAMPLES * DELTA_S / 3600:.1f} h. Check dpi, the paper speed and the times of the marks."
         )
     parts = [_sample_line(sheet, line) for line in lines]
     first = min(part.first for part in parts)

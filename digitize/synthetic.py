@@ -10,7 +10,7 @@ import numpy as np
 import tomlkit
 from obspy import Trace, UTCDateTime
 from PIL import Image
-from scipy.interpolate import CubicSpline
+from scipy.interpolate import CubicSpline, PchipInterpolator
 from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from asperity.arrays import Array
@@ -72,7 +72,7 @@ def draw_sheet(
     sign = (1 if up in ("N", "E", "U") else -1) * (-1 if mislabelled else 1)
     swing_mm = 1000 * sign * _deflection_m(pen, times_s - (start - first_mark), pendulum)
     lengths_mm = paper.speed_mm_min * (1 + paper.speed_variation * random.uniform(-1, 1, minutes))
-    travel_mm = np.interp(times_s / 60, np.arange(minutes + 1), np.cumsum([0, *lengths_mm]))
+    travel_mm = PchipInterpolator(np.arange(minutes + 1), np.cumsum([0, *lengths_mm]))(times_s / 60)
     points_px = geometry.to_pixels(travel_mm, np.clip(swing_mm, -paper.stop_mm, paper.stop_mm))
     marks_px = points_px[:: round(60 / _STEP_S)].round(1).tolist()
     values: dict[str, Any] = {

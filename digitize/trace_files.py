@@ -1,7 +1,7 @@
 """Digitized traces in miniSEED and SAC, with their marked spans and their StationXML.
 
 In miniSEED, a record ends wherever the marking changes and carries SEED's own data-quality flags, so the
-spans are exact and travel inside the file. A SAC header has no room for them: they stand in a table beside it.
+spans are exact and travel inside the file. A SAC header has no room for them, so they stand beside it.
 """
 
 import io
@@ -53,7 +53,7 @@ def write_files(trace: Trace, path: Path) -> None:
         code = trace.stats[key]
         if len(code) > longest or not (code.isascii() and code.isprintable()) or "." in code:
             raise InputError(
-                f"{key} '{code}' does not fit the format, which holds up to {longest} ASCII letters or digits. Shorten it."
+                f"{key} '{code}' does not fit the format. Give up to {longest} ASCII letters or digits."
             )
     if file_format == "MSEED":
         path.write_bytes(_flagged_records(trace))
@@ -118,9 +118,9 @@ def _write_sac(trace: Trace, path: Path) -> None:
     spans = [
         (kind, first, stop - 1) for kind, mask in span_masks(trace).items() for first, stop in runs(mask)
     ]
-    sac = _bare(trace)
+    sac, (azimuth, dip) = _bare(trace), _orientation(trace)
     sac.stats.sac = {"kuser0": _SAC_VERSION, "kuser1": time_source(trace) or "marks", "user0": len(spans)}
-    sac.stats.sac.update(zip(("cmpaz", "cmpinc"), np.add(_orientation(trace), (0, 90)), strict=True))
+    sac.stats.sac.update({"cmpaz": azimuth, "cmpinc": dip + 90})
     if place := trace.stats.get("coordinates"):
         sac.stats.sac.update(
             {"stla": place.latitude, "stlo": place.longitude, "stel": place.get("elevation", 0)}

@@ -4,6 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import ArrayLike
+from scipy.interpolate import make_interp_spline
 
 from asperity.arrays import Array
 from asperity.errors import InputError
@@ -14,7 +15,10 @@ SPEED_TOLERANCE = 0.2
 
 @dataclass(frozen=True, eq=False)
 class Clock:
-    """Time against travel: even from each mark to the next, and at the nearest speed beyond them."""
+    """Time against travel: a natural spline through the marks, straight beyond them.
+
+    A drum's speed cannot jump, and of all the curves through the marks this one accelerates least.
+    """
 
     travel_mm: Array
     time_s: Array
@@ -30,7 +34,7 @@ class Clock:
         if (steps_mm <= 0).any():
             index = int(np.argmax(steps_mm <= 0)) + 1
             raise InputError(
-                f"marks_px: mark {index + 1} does not come after mark {index}. List the marks in order of time."
+                f"marks_px: mark {index + 1} does not come after mark {index}. List them in order of time."
             )
         usual_mm = np.sort(steps_mm)[(len(steps_mm) - 1) // 2]
         if nominal_mm_min:  # all the steps may span several intervals
@@ -48,8 +52,11 @@ class Clock:
 
     def seconds(self, travel_mm: ArrayLike) -> Array:
         travel = np.asarray(travel_mm)
-        step = np.clip(np.searchsorted(self.travel_mm, travel) - 1, 0, len(self.travel_mm) - 2)
-        return self.time_s[step] + (travel - self.travel_mm[step]) / self.speeds_mm_s[step]
+        # Through marks as uneven as these, a spline could swing wide or run backwards.
+        uneven = self.speeds_mm_s.max() > 1.5 * self.speeds_mm_s.min()
+        curve = make_interp_spline(self.travel_mm, self.time_s, *((1,) if uneven else (3, None, "natural")))
+        inside = np.clip(travel, self.travel_mm[0], self.travel_mm[-1])
+        return np.asarray(curve(inside) + curve(inside, 1) * (travel - inside))
 
     def remarks(self, interval_s: float, nominal_mm_min: float | None) -> list[str]:
         """What looks wrong in the spacing of the marks."""

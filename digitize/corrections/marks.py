@@ -1,6 +1,7 @@
 """Time marks: finding them along a path, and taking the pen's jump out of the record."""
 
 import numpy as np
+from scipy.interpolate import make_interp_spline
 from scipy.ndimage import map_coordinates, median_filter
 
 from asperity.arrays import Array
@@ -10,6 +11,8 @@ from ..quality import runs
 from .clock import SPEED_TOLERANCE
 
 _MOST_CANDIDATES = 400
+_EDGE_ERROR_PX = 0.15
+_AROUND_PX = np.arange(-2.95, 3, 0.1)
 
 
 def ink_along(pixels: Array, points_px: Array) -> Array:
@@ -24,6 +27,36 @@ def ink_along(pixels: Array, points_px: Array) -> Array:
     contrast = on - np.median(around, axis=0)
     usual = median_filter(contrast, 151, mode="reflect")
     return contrast / np.where(np.abs(usual) > 1e-9, usual, np.inf)
+
+
+def sharpen_mark(pixels: Array, points_px: Array, mark_px: Array) -> Array:
+    """A mark given in whole pixels, moved within its pixel to where the path's ink ends or begins.
+
+    At 400 dpi and 30 mm/min, half a pixel is 0.06 s: a tenth of the amplitude of a 4 s wave.
+    """
+    nearest = int(np.argmin(np.sum((points_px - mark_px) ** 2, axis=1)))
+    near_px = points_px[max(nearest - 40, 0) : nearest + 41]
+    if (mark_px % 1).any() or np.hypot(*(points_px[nearest] - mark_px)) > 1.5 or np.ptp(near_px) == 0:
+        return mark_px
+    length_px = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(near_px, axis=0).T))])
+    length_px, kept = np.unique(length_px - length_px[min(nearest, 40)], return_index=True)
+    if len(kept) < 2:
+        return mark_px
+    along = make_interp_spline(length_px, near_px[kept], k=1)
+    across = (along(_AROUND_PX + 0.5) - along(_AROUND_PX - 0.5))[:, ::-1] * [1, -1]
+    x, y = (along(_AROUND_PX) + np.multiply.outer([-0.7, 0, 0.7], across)).T
+    profile = map_coordinates(pixels, [y, x], order=1, mode="nearest", output=float).mean(axis=1)
+    before, after = profile[_AROUND_PX <= -2], profile[_AROUND_PX >= 2]
+    step = before.mean() - after.mean()
+    if abs(step) <= 4 * max(before.std(), after.std()):
+        return mark_px
+    # The area under the edge tells where a sharp step of the same height would stand.
+    edge_px = 4 * np.mean(profile[np.abs(_AROUND_PX) <= 2] - after.mean()) / step - 2
+    if abs(edge_px) > 1.5:
+        return mark_px
+    inside_px = np.linspace(-0.5, 0.5, 41)[:, None] + mark_px
+    likelihood = np.exp(-0.5 * ((inside_px - along(edge_px)) / _EDGE_ERROR_PX) ** 2)
+    return np.asarray(np.sum(inside_px * likelihood, axis=0) / likelihood.sum(axis=0))
 
 
 def candidate_marks(travel_mm: Array, deflection_mm: Array, blank: Array, pixel_mm: float) -> Array:

@@ -18,7 +18,7 @@ def advancing(times: Array) -> Array:
 
 
 def rounded(times: Array, values: Array, longest: float) -> tuple[Array, Array]:
-    """With more points wherever two lie over `longest` apart: sparse picks get round peaks, and no overshoot."""
+    """With more points where two lie over `longest` apart: round peaks, and no overshoot."""
     knots, group = np.unique(times, return_inverse=True)
     wide = np.flatnonzero(np.diff(knots) > longest)
     if not len(wide):

@@ -1,7 +1,7 @@
 """The shape of the pen's stroke, read from the record itself.
 
 On average a swing rises as fast as it falls, so the midpoints between its two flanks keep to one time.
-What they do instead, as deflection y grows, is the stroke's uncorrected shape: lean * y + curvature * y^2 / 2.
+How they move with the deflection y is the stroke's uncorrected shape: lean * y + curvature * y^2 / 2.
 """
 
 from dataclasses import dataclass

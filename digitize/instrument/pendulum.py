@@ -2,17 +2,16 @@
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 from numpy.typing import ArrayLike
+from obspy import Trace
+from obspy.core.inventory import InstrumentSensitivity, PolesZerosResponseStage, Response
 
 from asperity.arrays import Array
-from asperity.errors import InputError
+from asperity.errors import InputError, warn
 
-if TYPE_CHECKING:
-    from obspy import Trace
-    from obspy.core.inventory import Response
+from ..quality import span_masks
 
 _SENSITIVITY_HZ = 1.0
 
@@ -63,10 +62,43 @@ class Pendulum:
         laplace, w0 = np.asarray(s, dtype=complex), 2 * np.pi / self.period_s
         return self.magnification * laplace**2 / (laplace**2 + 2 * self.damping * w0 * laplace + w0**2)
 
-    def response(self) -> "Response":
-        """The ObsPy response, from m of ground displacement to m of pen deflection."""
-        from obspy.core.inventory import InstrumentSensitivity, PolesZerosResponseStage, Response
+    def apply(self, ground: Trace) -> Trace:
+        """The pen's deflection for a ground displacement in the same unit, with the pendulum at rest before."""
+        count, delta = _checked_length(ground), ground.stats.delta
+        # Filtering at complex frequencies damps the ringing that would wrap round to the start.
+        decay = 3 / (count * delta)
+        fading = np.exp(-decay * delta * np.arange(count))
+        s = decay + 2j * np.pi * np.fft.rfftfreq(4 * count, delta)
+        pen = ground.copy()
+        pen.data = (
+            np.fft.irfft(np.fft.rfft(ground.data * fading, 4 * count) * self.transfer(s))[:count] / fading
+        )
+        pen.stats.response = self.response()
+        return pen
 
+    def remove(self, pen: Trace, water_level: float = 0.01) -> Trace:
+        """Ground displacement from the pen's deflection, corrected in amplitude and in phase.
+
+        The spectrum is multiplied by conj(H) / (|H|^2 + (water_level V)^2). That shifts no phase, and halves
+        the amplitude at a period of about T0 / sqrt(water_level); longer periods are lost. Nothing is tapered.
+        """
+        if not 0 < water_level < 1:
+            raise InputError(
+                f"water_level is {water_level}. Give a share of the magnification, such as 0.01."
+            )
+        if span_masks(pen)["clipped"].any():
+            warn(f"{pen.id} is clipped, so the ground motion is wrong around and after the clipped spans.")
+        count = _checked_length(pen)
+        transfer = self.transfer(2j * np.pi * np.fft.rfftfreq(4 * count, pen.stats.delta))
+        inverse = transfer.conj() / (np.abs(transfer) ** 2 + (water_level * self.magnification) ** 2)
+        ground = pen.copy()
+        ground.data = np.fft.irfft(np.fft.rfft(pen.data.astype(float), 4 * count) * inverse)[:count]
+        ground.stats.pop("response", None)
+        ground.stats.setdefault("processing", []).append(f"Asperity: removed {self}, {water_level=}")
+        return ground
+
+    def response(self) -> Response:
+        """The ObsPy response, from m of ground displacement to m of pen deflection."""
         gain = float(abs(self.transfer(2j * np.pi * _SENSITIVITY_HZ)))
         stage = PolesZerosResponseStage(
             stage_sequence_number=1,
@@ -84,7 +116,13 @@ class Pendulum:
         return Response(instrument_sensitivity=sensitivity, response_stages=[stage])
 
 
-def pendulum_of(trace: "Trace") -> Pendulum | None:
+def _checked_length(trace: Trace) -> int:
+    if not len(trace) or np.ma.is_masked(trace.data) or not np.isfinite(trace.data).all():
+        raise InputError(f"{trace.id}: has no samples, or missing ones. Fill its gaps first.")
+    return len(trace)
+
+
+def pendulum_of(trace: Trace) -> Pendulum | None:
     """The pendulum in `trace.stats.response`; None if there is no response, or it is another instrument's."""
     stages = getattr(trace.stats.get("response"), "response_stages", [])
     if len(stages) != 1:

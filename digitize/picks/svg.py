@@ -21,7 +21,7 @@ _MOST_STEPS = 400
 
 
 def svg_points(text: str, name: str | None, width_px: int | None) -> Array:
-    """Points from the scan's outer corner. The scan is the drawing's one image if it has one, else its page."""
+    """Points from the corner of the scan: the drawing's one image if it has one, else its page."""
     try:
         root = ElementTree.fromstring(text)
         shapes = list(_walk(root, np.eye(3)))

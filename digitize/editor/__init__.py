@@ -1,0 +1,1 @@
+"""The browser page for picking a sheet, and its local server."""
