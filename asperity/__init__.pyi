@@ -2,6 +2,9 @@ from .errors import AsperityWarning as AsperityWarning
 from .errors import InputError as InputError
 from .fault import Fault as Fault
 from .fault import Hypocentre as Hypocentre
+from .formats import cannot_hold as cannot_hold
 from .formats import read_model as read_model
+from .formats import writable_formats as writable_formats
 from .slip_model import SlipModel as SlipModel
 from .slip_rate import SlipHistory as SlipHistory
+from .timing import with_timing as with_timing

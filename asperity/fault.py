@@ -108,6 +108,14 @@ class Fault:
         """As `locate`, for the top edge along strike and then the bottom edge back."""
         return self.locate([0, self.length_km, self.length_km, 0], [0, 0, self.width_km, self.width_km])
 
+    def cell_corners(self) -> tuple[Array, Array, Array]:
+        """As `corners`, for each cell: arrays of (cell, 4)."""
+        along, down = self.cell_centres_km()
+        return self.locate(
+            along[:, None] + self.cell_length_km / 2 * np.array([-1, 1, 1, -1]),
+            down[:, None] + self.cell_width_km / 2 * np.array([-1, -1, 1, 1]),
+        )
+
     def project(self, latitude: float, longitude: float, depth_km: float) -> tuple[float, float, float]:
         """A point's distances in km along strike, down dip and off the plane."""
         north, east = LocalFrame(self.latitude, self.longitude).to_km(latitude, longitude)

@@ -1,7 +1,8 @@
 """The slip model: what an inversion gives and every export takes."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from . import mechanism
 from .arrays import Array, frozen
 from .errors import InputError
 from .fault import Cells, Fault, Hypocentre
+from .geography import LocalFrame
 from .slip_rate import SlipHistory
 
 # Cells below this share of the peak slip do not count towards the ruptured area.
@@ -42,6 +44,8 @@ class SlipModel:
     def __post_init__(self) -> None:
         object.__setattr__(self, "faults", tuple(self.faults))
         count = sum(fault.cell_count for fault in self.faults)
+        if not count:
+            raise InputError("a slip model needs at least one fault.")
         for name in ("slip_m", "rake", "rigidity_pa", "rupture_time_s"):
             if getattr(self, name) is None:
                 continue
@@ -89,6 +93,22 @@ class SlipModel:
         return float(np.angle(self.cell_moment_nm @ np.exp(1j * np.radians(self.rake)), deg=True))
 
     @property
+    def mean_rigidity_pa(self) -> float:
+        """The one rigidity that gives the same moment."""
+        weights = self.slip_m * self.cells.area_km2
+        return float(np.average(self.rigidity_pa, weights=weights if weights.any() else None))
+
+    @property
+    def centroid(self) -> Hypocentre:
+        """The moment-weighted mean place, without a time."""
+        cells, weights = self.cells, self.cell_moment_nm if self.moment_nm else self.cells.area_km2
+        frame = LocalFrame(self.faults[0].latitude, self.faults[0].longitude)
+        places = [*frame.to_km(cells.latitude, cells.longitude), cells.depth_km]
+        north, east, depth_km = np.average(places, axis=1, weights=weights)
+        latitude, longitude = frame.to_degrees(north, east)
+        return Hypocentre(float(latitude), float(longitude), float(depth_km))
+
+    @property
     def ruptured_area_km2(self) -> float:
         """The area that slipped by at least a tenth of the peak."""
         return float(self.cells.area_km2[self._ruptured].sum())
@@ -128,11 +148,40 @@ class SlipModel:
         rate_m_s = self._along_rake(history.rate_m_s(np.asarray(times_s) - rupture_time_s[:, None]))
         return (self.rigidity_pa * self.cells.area_km2 * 1e6)[:, None] * rate_m_s
 
-    def write(self, path: str | Path) -> None:
-        """Write the model in the format that the file name's ending stands for."""
+    def by_segment(self, values: ArrayLike) -> list[Array]:
+        """An array that starts with the cells, as (row, column, ...) for each fault."""
+        parts = np.split(np.asarray(values), np.cumsum([fault.cell_count for fault in self.faults])[:-1])
+        return [
+            part.reshape(fault.cells_down, fault.cells_along, *part.shape[1:])
+            for fault, part in zip(self.faults, parts, strict=True)
+        ]
+
+    def with_cells(self, faults: Sequence[Fault], cells: Array) -> "SlipModel":
+        """The model on other faults, whose cells take the values of the cells with these indices."""
+        return replace(
+            self,
+            faults=tuple(faults),
+            slip_m=self.slip_m[cells],
+            rake=self.rake[cells],
+            rigidity_pa=self.rigidity_pa[cells],
+            rupture_time_s=None if self.rupture_time_s is None else self.rupture_time_s[cells],
+            history=self.history and replace(self.history, slip_m=self.history.slip_m[cells]),
+        )
+
+    def nearest_point(self, place: Hypocentre) -> tuple[int, float, float]:
+        """The segment nearest to a place, and km along strike and down dip to its nearest point."""
+        candidates = []
+        for segment, fault in enumerate(self.faults):
+            along, down, off = fault.project(place.latitude, place.longitude, place.depth_km)
+            inside = min(max(along, 0.0), fault.length_km), min(max(down, 0.0), fault.width_km)
+            candidates.append((math.hypot(along - inside[0], down - inside[1], off), segment, *inside))
+        return min(candidates)[1:]
+
+    def write(self, path: str | Path, format: str | None = None) -> None:
+        """Write the model in a format of `writable_formats()`, by default the one of the name's ending."""
         from .formats import write_model  # The formats import this module.
 
-        write_model(self, path)
+        write_model(self, path, format)
 
     @property
     def _ruptured(self) -> Array:

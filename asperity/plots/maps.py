@@ -62,11 +62,7 @@ def map_figure(model: SlipModel, stations: Mapping[str, tuple[float, float]] | N
     centre = model.faults[0].longitude
     outlines = []
     for fault in model.faults:
-        along, down = fault.cell_centres_km()
-        latitude, longitude, _ = fault.locate(
-            along[:, None] + fault.cell_length_km / 2 * np.array([-1, 1, 1, -1]),
-            down[:, None] + fault.cell_width_km / 2 * np.array([-1, -1, 1, 1]),
-        )
+        latitude, longitude, _ = fault.cell_corners()
         outlines.append(np.stack([unwrapped(longitude, centre), latitude], axis=-1))
     # Where segments overlap in plan, the larger slip lies on top.
     order = np.argsort(model.slip_m)
