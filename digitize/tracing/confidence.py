@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from asperity.arrays import Array
-from digitize.tracing.evidence import FULL
+from digitize.tracing.faults import detours, spike_rows
 from digitize.tracing.lattice import Lattice, sample
 from digitize.tracing.path import spans
 from digitize.tracing.refine import FittedLine
@@ -13,7 +13,8 @@ from digitize.tracing.rivals import Staircase
 _LONGEST_GAP_CELLS = 16.0
 _LONGEST_SHARED_TICKS = 20.0
 _WORST_MISFIT = 2.5
-_BEYOND_TIP_CELLS = np.arange(4.0, 11.0)
+_SHARPEST_SPIKE_ROWS = 8.0
+_ON_DETOUR = 0.3
 _MARGIN_TICKS = 3
 
 
@@ -23,13 +24,17 @@ def rate(line: FittedLine, staircase: Staircase, lattice: Lattice) -> Array:
         _bridged(line),
         _shared(line, lattice),
         _falling(line.misfit / _WORST_MISFIT),
-        _cut_short(line, lattice),
+    )
+    staircase_tests = (
+        staircase.certainty,
+        np.where(detours(lattice, staircase.points), _ON_DETOUR, 1.0),
+        _falling(spike_rows(lattice, staircase.points) / _SHARPEST_SPIKE_ROWS),
     )
     # Doubt belongs to a time, so it covers the whole of a stroke.
     first = int(min(ticks[0], staircase.points[0, 0])) - 1
     by_tick = np.ones(int(max(ticks[-1], staircase.points[-1, 0])) + 2 - first)
     np.minimum.at(by_tick, (ticks - first).round().astype(int), np.min(tests, axis=0))
-    np.minimum.at(by_tick, staircase.points[:, 0] - first, staircase.certainty)
+    np.minimum.at(by_tick, staircase.points[:, 0] - first, np.min(staircase_tests, axis=0))
     by_tick = ndimage.minimum_filter1d(by_tick, 2 * _MARGIN_TICKS + 1)
     return np.asarray(by_tick[(ticks - first).round().astype(int)])
 
@@ -53,17 +58,4 @@ def _shared(line: FittedLine, lattice: Lattice) -> Array:
     on_other = ndimage.maximum_filter1d(sample(lattice.evidence.taken, line.cells), 9) > 0.5
     for first, stop in spans(on_other):
         rating[first:stop] = _falling(np.ptp(line.ticks[first:stop]) / _LONGEST_SHARED_TICKS)
-    return rating
-
-
-def _cut_short(line: FittedLine, lattice: Lattice) -> Array:
-    """The path turns, but a stroke goes on."""
-    rating, maps = np.ones(len(line.cells)), lattice.evidence
-    headings = np.sign(np.diff(ndimage.gaussian_filter1d(line.cells[:, 1], 4.0, mode="nearest")))
-    for tip in np.flatnonzero(np.diff(headings)) + 1:
-        rows = line.cells[tip, 1] + headings[tip - 1] * _BEYOND_TIP_CELLS
-        beyond = lattice.to_cells(np.column_stack([np.full(len(rows), line.ticks[tip]), rows]))
-        stroke = sample(maps.steep, beyond) / FULL * (1 - sample(maps.taken, beyond))
-        swing = np.ptp(line.cells[max(tip - 20, 0) : tip + 20, 1]) > 6
-        rating[tip] = _falling(swing * stroke.mean() / 0.6)
     return rating

@@ -15,6 +15,7 @@ _TICKS_PER_ROW = 0.03
 _STEP_CELLS = 0.6
 _LEAST_JERK = np.array([0.004, 0.02])  # expected even of a resting pen, in ticks and rows per knot cubed
 _JERK_MEMORY_KNOTS = 3.0
+_DAMPING = np.array([0.1, 0.005])  # for each knot
 _THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
 _CUBIC = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 
@@ -47,14 +48,22 @@ class Curve:
         along = np.concatenate([[0], np.cumsum(lengths)])
         return np.interp(np.linspace(0, along[-1], int(along[-1] / _STEP_CELLS) + 3), along, fine)
 
-    def adjusted(self, places: Array, stiffness: Array, pull: Array) -> "Curve":
+    def adjusted(self, places: Array, stiffness: Array, pull: Array, seen: Array) -> "Curve":
         """One Gauss-Newton step, given the misfit's Hessian (n, 2, 2) and downhill gradient (n, 2) at `places`.
 
-        A pen that shakes may go on shaking, and one at rest stays so: the jerk is held to its local level.
+        A pen that shakes may go on shaking, and one at rest stays so: the jerk is held to its local level,
+        as judged where the line is `seen` (0 to 1).
         """
         jerk = np.diff(self.coefficients, 3, axis=0)
-        level = ndimage.gaussian_filter1d(jerk**2, _JERK_MEMORY_KNOTS, axis=0, mode="nearest")
-        return self._solve(places, stiffness, pull, 1 / (level + _LEAST_JERK**2))
+        known = (
+            ndimage.minimum_filter1d(np.interp(np.arange(len(jerk)) + 0.5, places, seen), 5)[:, None] + 1e-3
+        )
+        squares, weights = (
+            ndimage.gaussian_filter1d(values, _JERK_MEMORY_KNOTS, axis=0, mode="nearest")
+            for values in (known * jerk**2, known)
+        )
+        damping = _DAMPING * np.gradient(places)[:, None, None] * np.eye(2)
+        return self._solve(places, stiffness + damping, pull, 1 / (squares / weights + _LEAST_JERK**2))
 
     def _basis(self, places: Array) -> tuple[Array, Array]:
         first = np.clip(places.astype(int), 0, len(self.coefficients) - 4)

@@ -16,7 +16,7 @@ from digitize.tracing.evidence import FULL, Evidence
 
 KNOT_TICKS = 64
 LIFT_TICKS = 10  # how long after a time mark the pen may be off the paper at little cost
-_LIFTED_ROW_COST = 0.3
+_LIFTED_ROW_COST = 0.12
 _MARK_REWARD = 30.0
 _BARE_TICK_COST = 2.0
 _OFF_CREST_TICK_COST = 0.3
@@ -46,6 +46,14 @@ class Lattice:
 
     def bent(self, extra_shift: Array) -> "Lattice":
         return replace(self, shift=self.shift + extra_shift)
+
+    def shunning(self, points: Array) -> "Lattice":
+        """The lattice with the ink at these points given to another line."""
+        taken = self.evidence.taken.copy()
+        around = np.mgrid[-3:4, -3:4].reshape(2, -1).T
+        cells = self.to_cells(points).round().astype(int)[:, None] + around
+        taken[tuple(np.clip(cells, 0, np.array(taken.shape) - 1).T)] = True
+        return replace(self, evidence=replace(self.evidence, taken=taken))
 
     def shift_at(self, ticks: Array, rows: Array) -> Array:
         return sample(self.shift, np.stack([ticks / KNOT_TICKS, rows], axis=-1))

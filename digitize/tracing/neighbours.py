@@ -25,9 +25,11 @@ def mark_other_passes(evidence: Evidence, ends: Array) -> float:
     every, slopes, own = np.arange(len(evidence.level)), [], []
     for reach in 1, _WIGGLE_CELLS:
         for middle in _level_lines(evidence, reach):
-            line = _straight_line(middle) if reach == 1 else _wiggling_line(evidence, middle)
-            if line is None:
+            line = _wiggling_line(evidence, middle, reach + _HALF_WIDTH_CELLS + 2)
+            if line is None and reach > 1:
                 continue
+            if line is None:
+                line = np.column_stack([every, middle.round().astype(int)])
             slopes.append(np.polyfit(every, middle, 1)[0])
             band = np.arange(-_HALF_WIDTH_CELLS, _HALF_WIDTH_CELLS + 1)
             cells = line[:, :1], np.clip(line[:, 1:] + band, 0, evidence.taken.shape[1] - 1)
@@ -66,13 +68,9 @@ def _level_lines(evidence: Evidence, reach: int) -> Iterator[Array]:
         yield np.interp(np.arange(columns), (blocks + 0.5) * _BLOCK_CELLS - 0.5, line)
 
 
-def _straight_line(middle: Array) -> Array:
-    return np.column_stack([np.arange(len(middle)), middle.round().astype(int)])
-
-
-def _wiggling_line(evidence: Evidence, middle: Array) -> Array | None:
+def _wiggling_line(evidence: Evidence, middle: Array, reach: int) -> Array | None:
     """The cells of one unbroken line near `middle`; None if it is only a way through the strokes of a record."""
-    offsets = np.arange(-2 * _WIGGLE_CELLS, 2 * _WIGGLE_CELLS + 1)
+    offsets = np.arange(-2 * reach, 2 * reach + 1)
     rows = np.clip(middle.round().astype(int)[:, None] + offsets, 0, evidence.level.shape[1] - 1)
     band = np.arange(len(middle))[:, None], rows
     ink = evidence.inked[band] * ~evidence.taken[band] / np.float32(FULL)
@@ -81,7 +79,7 @@ def _wiggling_line(evidence: Evidence, middle: Array) -> Array | None:
     explained = np.zeros(ink.shape, bool)
     explained[columns, places] = True
     explained = ndimage.maximum_filter(explained, 2 * _HALF_WIDTH_CELLS + 1)
-    near = np.abs(offsets) <= _WIGGLE_CELLS
+    near = np.abs(offsets) <= reach
     if ink[columns, places].mean() < 0.85 or np.sum((ink * explained)[:, near]) < 0.5 * ink[:, near].sum():
         return None
     return np.column_stack([columns, rows[columns, places]])

@@ -20,7 +20,6 @@ _SPEED_CLASSES = 7  # by powers of two in rows a tick
 _MODEL_ERROR = 0.12  # of the line's contrast: no real line has quite the profile that is drawn for it
 _OTHER_LINE_WEIGHT = 0.01
 _LEAST_STRENGTH = 0.4  # of the contrast that is usual at that speed of the pen
-_DAMPING = 0.02
 _END_STIFFNESS = 3.0
 
 
@@ -53,7 +52,7 @@ def fit_line(ink: Array, lattice: Lattice, staircase: Array, ends: Array) -> Fit
         stiffness, pull = drawing.forces(shear=lattice.shear_at(points))
         stiffness[[0, -1]] += _END_STIFFNESS * np.eye(2)
         pull[[0, -1]] += _END_STIFFNESS * (ends - points[[0, -1]])
-        curve = curve.adjusted(places, stiffness, pull)
+        curve = curve.adjusted(places, stiffness, pull, drawing.seen)
         if done % 3 == 1:
             curve = Curve.through(
                 curve.at(np.linspace(0, places[-1], int(8 * places[-1]) + 1)), smoothing=1e-4
@@ -86,8 +85,8 @@ class _Drawing:
         self.drawn = np.minimum(contrast, 1.5 * usual)[ribbon.nearest] * profile
         self.residual = seen - self.drawn
         self.variance = (noise**2 + (_MODEL_ERROR * usual) ** 2)[ribbon.nearest]
-        present = np.clip((self.strength - 0.3) / 0.3, 0, 1)[ribbon.nearest]
-        self.weight = present * trust / (2 * self.variance + self.residual**2 / 3)
+        self.seen = np.clip((self.strength - 0.3) / 0.3, 0, 1)
+        self.weight = self.seen[ribbon.nearest] * trust / (2 * self.variance + self.residual**2 / 3)
 
     def forces(self, shear: Array) -> tuple[Array, Array]:
         """Hessian and downhill gradient of the misfit by tick and row, at each point."""
@@ -95,7 +94,7 @@ class _Drawing:
         slopes = across, down + across * shear[self.ribbon.nearest]
         stiffness = np.array([[self.ribbon.total(self.weight * a * b) for a in slopes] for b in slopes]).T
         pull = np.array([self.ribbon.total(self.weight * a * self.residual) for a in slopes]).T
-        return stiffness + _DAMPING * np.eye(2), pull
+        return stiffness, pull
 
     def better_widths(self) -> Array:
         slope = self.drawn * self.square / self.width

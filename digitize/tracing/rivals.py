@@ -6,84 +6,91 @@ the one that goes straight on at the fork and at the join, which the search itse
 """
 
 from dataclasses import dataclass
+from functools import partial, reduce
 
 import numpy as np
 from scipy.spatial import KDTree
 
 from asperity.arrays import Array
 from asperity.progress import track
+from digitize.tracing.faults import detours, spike_rows, turn_offs
 from digitize.tracing.lattice import BALANCED, Lattice, Prices
 from digitize.tracing.path import spans
-from digitize.tracing.search import best_path, earned_along
+from digitize.tracing.search import best_path, gains_along
 
 _THRIFTY = Prices(cost=0.2, crest_reward=0.1, bare_cost=1.5)
 _EAGER = Prices(cost=0.3, crest_reward=1.0, bare_cost=1.5)
 _LEAPING = Prices(cost=0.3, crest_reward=0.7, bare_cost=0.1)
 _APART_CELLS = 4.0
-_HEADING_STEPS = 12
-_RIGHT_ANGLE_COST = 30.0
-_CLEAR_LEAD = 20.0
+_FAR_APART_CELLS = 10.0
+_TURN_OFF_COST = 25.0
+_LEAD_IN_STEPS = 10
+_SPIKE_ROW_COST = 3.0
+_CLEAR_LEAD = 15.0
 
 
 @dataclass(frozen=True, eq=False)
 class Staircase:
     points: Array  # (n, 2) tick and row
-    earned: Array  # running total at balanced prices
+    gains: Array  # of each step, at balanced prices
     certainty: Array  # 0 to 1: below a half where another route is nearly as good
 
 
 def settled_path(lattice: Lattice, stops: Array) -> Staircase:
-    found = []
-    for prices in track((BALANCED, _THRIFTY, _EAGER, _LEAPING), "Following the pen"):
-        points = best_path(lattice, stops, prices)
-        found.append(Staircase(points, earned_along(lattice, points, BALANCED), np.ones(len(points))))
-    best = found[0]
-    for rival in found[1:]:
-        best = _merge(best, rival)
+    merge = partial(_merge, lattice)
+    searches = track((BALANCED, _THRIFTY, _EAGER, _LEAPING), "Following the pen")
+    best = reduce(merge, _staircases(lattice, [best_path(lattice, stops, prices) for prices in searches]))
+    astray = detours(lattice, best.points)
+    if astray.any():  # all may have made the same mistake, so look for a way round
+        shunning = lattice.shunning(best.points[astray])
+        best = merge(best, *_staircases(lattice, [best_path(shunning, stops, BALANCED)]))
     return best
 
 
-def _merge(held: Staircase, rival: Staircase) -> Staircase:
+def _staircases(lattice: Lattice, paths: list[Array]) -> list[Staircase]:
+    gains = gains_along(lattice, paths, BALANCED)
+    return [Staircase(path, gain, np.ones(len(path))) for path, gain in zip(paths, gains, strict=True)]
+
+
+def _merge(lattice: Lattice, held: Staircase, rival: Staircase) -> Staircase:
     """Take the better of the two wherever they part."""
+    pair = _Contender(lattice, held, rival), _Contender(lattice, rival, held)
     pieces, done = [], 0
-    for ours, theirs in _partings(held.points, rival.points):
-        lead = _worth(held, ours) - _worth(rival, theirs)
-        winner, loser = (_cut(held, ours), _cut(rival, theirs))[:: 1 if lead >= 0 else -1]
-        winner[:, 3] = np.minimum(winner[:, 3], 0.25 + 0.25 * abs(lead) / _CLEAR_LEAD)
-        pieces += [_cut(held, slice(done, ours.start)), winner]
-        done = ours.stop
-    table = np.vstack([*pieces, _cut(held, slice(done, None))])
-    return Staircase(table[:, :2].astype(int), np.cumsum(table[:, 2]), table[:, 3])
+    for parts in _partings(*pair):
+        lead = pair[0].worth(parts[0]) - pair[1].worth(parts[1])
+        winner = int(lead < 0)
+        piece = pair[winner].table[parts[winner]].copy()
+        apart = max(side.away[part].max(initial=0) for side, part in zip(pair, parts, strict=True))
+        if apart > _FAR_APART_CELLS:
+            piece[:, 3] = np.minimum(piece[:, 3], 0.25 + 0.25 * abs(lead) / _CLEAR_LEAD)
+        pieces += [pair[0].table[done : parts[0].start], piece]
+        done = parts[0].stop
+    table = np.vstack([*pieces, pair[0].table[done:]])
+    return Staircase(table[:, :2].astype(int), table[:, 2], table[:, 3])
 
 
-def _cut(path: Staircase, part: slice) -> Array:
-    return np.column_stack([path.points[part], np.diff(path.earned, prepend=0)[part], path.certainty[part]])
+class _Contender:
+    def __init__(self, lattice: Lattice, path: Staircase, other: Staircase):
+        self.points, self.gains = path.points, path.gains
+        self.table = np.column_stack([path.points, path.gains, path.certainty])
+        self.away = KDTree(other.points).query(path.points, distance_upper_bound=2 * _FAR_APART_CELLS)[0]
+        self.faults = _TURN_OFF_COST * turn_offs(lattice, path.points).sum(axis=0)
+        self.faults += _SPIKE_ROW_COST * spike_rows(lattice, path.points)
+
+    def worth(self, part: slice) -> float:
+        """Ink counts less and less: a long scratch is no likelier to be the pen than a short one."""
+        earned = float(self.gains[part].sum())
+        faults = self.faults[max(part.start - _LEAD_IN_STEPS, 0) : part.stop + _LEAD_IN_STEPS]
+        return float(min(earned, 3 * np.sqrt(abs(earned))) - faults.sum())
 
 
-def _partings(ours: Array, theirs: Array) -> list[tuple[slice, slice]]:
-    """The stretches between shared points on which one path gets well away from the other."""
-    keys = [path[:, 0] * 2**32 + path[:, 1] for path in (ours, theirs)]
-    _, *indices = np.intersect1d(*keys, return_indices=True)
+def _partings(ours: _Contender, theirs: _Contender) -> list[tuple[slice, slice]]:
+    """The stretches between shared points on which one path gets away from the other."""
+    _, *indices = np.intersect1d(*(side.points @ [2**32, 1] for side in (ours, theirs)), return_indices=True)
     shared = np.array(indices).T[np.argsort(indices[0])]
-    shared = shared[shared[:, 1] >= np.maximum.accumulate(shared[:, 1])]
-    away = [
-        np.cumsum(KDTree(other).query(path, distance_upper_bound=_APART_CELLS)[0] > _APART_CELLS)
-        for path, other in ((ours, theirs), (theirs, ours))
-    ]
-    parted = np.diff(away[0][shared[:, 0]] + away[1][shared[:, 1]]) > 0
+    mine, yours = shared[shared[:, 1] >= np.maximum.accumulate(shared[:, 1])].T
+    away = np.cumsum(ours.away > _APART_CELLS)[mine] + np.cumsum(theirs.away > _APART_CELLS)[yours]
     return [
-        (slice(shared[first, 0], shared[stop, 0]), slice(shared[first, 1], shared[stop, 1]))
-        for first, stop in spans(parted)
+        (slice(mine[first], mine[stop]), slice(yours[first], yours[stop]))
+        for first, stop in spans(np.diff(away) > 0)
     ]
-
-
-def _worth(path: Staircase, part: slice) -> float:
-    bends = sum(_bend(path.points, index) ** 2 for index in (part.start, part.stop))
-    return float(path.earned[part.stop] - path.earned[part.start] - _RIGHT_ANGLE_COST * bends)
-
-
-def _bend(points: Array, index: int) -> float:
-    """The change of direction at a point, in right angles, up to one."""
-    before, here, after = points[np.clip(index + np.array([-1, 0, 1]) * _HEADING_STEPS, 0, len(points) - 1)]
-    turn = complex(*(after - here)) * complex(*(here - before)).conjugate()
-    return min(abs(float(np.angle(turn))) / (np.pi / 2), 1.0)

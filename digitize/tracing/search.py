@@ -39,17 +39,17 @@ def best_free_path(advance: Array, climb: Array) -> Array:
     return _walk_back(moves, int(np.argmax(totals.max(axis=0))), totals)
 
 
-def earned_along(lattice: Lattice, path: Array, prices: Prices) -> Array:
-    """The running total along a path, turns apart."""
-    ticks, rows = path.T
-    advanced, gains = np.diff(ticks, prepend=ticks[0]) > 0, np.empty(len(path))
-    for first in range(ticks[0], ticks[-1] + 1, _CHUNK_TICKS):
-        stop = min(first + _CHUNK_TICKS, ticks[-1] + 1)
-        part = slice(*np.searchsorted(ticks, [first, stop]))
-        at = ticks[part] - first, rows[part]
+def gains_along(lattice: Lattice, paths: list[Array], prices: Prices) -> list[Array]:
+    """What each step earns, turns apart, on paths between the same two ends."""
+    gains, last = [np.empty(len(path)) for path in paths], paths[0][-1, 0]
+    for first in range(paths[0][0, 0], last + 1, _CHUNK_TICKS):
+        stop = min(first + _CHUNK_TICKS, last + 1)
         advance, climb = lattice.earnings(first, stop, prices)
-        gains[part] = np.where(advanced[part], advance[at], climb[at])
-    return np.cumsum(gains)
+        for path, gain in zip(paths, gains, strict=True):
+            part = slice(*np.searchsorted(path[:, 0], [first, stop]))
+            at = path[part, 0] - first, path[part, 1]
+            gain[part] = np.where(np.diff(at[0], prepend=-1) > 0, advance[at], climb[at])
+    return gains
 
 
 def sweep(advance: Array, climb: Array, totals: Array) -> Array:

@@ -50,7 +50,7 @@ def follow_pen(
     lattice = fit_bend(lattice, stops[[0, -1]], slope, arc_known=arc_shift_px is not None)
     staircase = settled_path(lattice, place_stops(lattice, canvas, stops))
     line = fit_line(canvas.ink, lattice, staircase.points, lattice.to_ticks(stops[[0, -1]]))
-    lifts = locate_lifts(canvas.ink, line.cells, lifts)
+    lifts = locate_lifts(canvas, line.cells, lifts)
     return PenPath(canvas.to_px(line.cells), rate(line, staircase, lattice), line.inked, canvas.to_px(lifts))
 
 
