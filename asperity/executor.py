@@ -3,6 +3,7 @@
 import os
 from collections.abc import Callable, Sequence
 from concurrent.futures import ThreadPoolExecutor
+from contextvars import copy_context
 from functools import cache
 from typing import TypeVar
 
@@ -30,6 +31,7 @@ def run_pieces(work: Callable[[Piece], Outcome], pieces: Sequence[Piece], descri
     try:
         # The pieces already fill the cores; BLAS threads would only fight them.
         with _thread_pools().limit(limits=1, user_api="blas"):
-            return list(track(pool.map(work, pieces), description, len(pieces)))
+            futures = [pool.submit(copy_context().run, work, piece) for piece in pieces]
+            return [future.result() for future in track(futures, description)]
     finally:
         pool.shutdown(cancel_futures=True)

@@ -68,13 +68,21 @@ class FrequencyGrid:
     def samples(self, spectra: Array) -> Array:
         """The `nt` samples of spectra along the last axis."""
         nyquist = self.padded_nt // 2
-        past_nyquist = self.omega.real * self.dt - np.pi
-        rolled = spectra * special.ndtr(-past_nyquist * _INTERPOLATOR_SAMPLES)
+        rolled = spectra * self._roll_off
         folded = rolled[..., : nyquist + 1].copy()
         images = rolled[..., nyquist:].conj()
         folded[..., nyquist + 1 - images.shape[-1] :] += images[..., ::-1]
         damped = fft.irfft(folded, self.padded_nt)[..., : self.nt]
         return damped * (np.exp(self.damping_per_s * self.times_s) / self.dt)
+
+    def evaluation(self, times_s: Array) -> Array:
+        """The matrix (frequency, time) whose product with spectra has the signal at any times as real part."""
+        weights = self._roll_off * np.where(self.omega.real > 0, 2, 1) / self.period_s
+        return weights[:, None] * np.exp(1j * np.outer(self.omega, times_s))
+
+    @cached_property
+    def _roll_off(self) -> Array:
+        return special.ndtr((np.pi - self.omega.real * self.dt) * _INTERPOLATOR_SAMPLES)
 
 
 class StaticGrid(FrequencyGrid):

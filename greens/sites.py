@@ -22,6 +22,7 @@ class Site:
     layers: LayeredModel | None = None
     vs30_m_s: float | None = None
     network: str = ""
+    location: str = ""
 
     def __post_init__(self) -> None:
         if not abs(self.latitude) <= 90 or not abs(self.longitude) <= 360:
@@ -38,11 +39,11 @@ class Site:
 def read_sites(path: str | Path, q_reference_hz: float = 1.0) -> list[Site]:
     """Read a table of `station` (or `site`, or `name`), `latitude` and `longitude`.
 
-    Optional columns are `network`, `sensor_depth_m`, `vs30_m_s` and `model`: a table of the site's own
-    layers, whose path starts at this table's folder.
+    Optional columns are `network`, `location`, `sensor_depth_m`, `vs30_m_s` and `model`: a table of the
+    site's own layers, whose path starts at this table's folder.
     """
     read_layers = cache(lambda name: LayeredModel.read(Path(path).parent / name, q_reference_hz))
-    sites: dict[tuple[str, str, float], Site] = {}
+    sites: dict[tuple[str, str, str, float], Site] = {}
     for row in read_table(path, ("latitude", "longitude")):
         with located(row.place):
             site = Site(
@@ -53,8 +54,9 @@ def read_sites(path: str | Path, q_reference_hz: float = 1.0) -> list[Site]:
                 read_layers(row.text("model")) if row.text("model") else None,
                 row.number("vs30_m_s") if row.text("vs30_m_s") else None,
                 row.text("network"),
+                row.text("location"),
             )
-            if sites.setdefault((site.network, site.name, site.depth_km), site) != site:
+            if sites.setdefault((site.network, site.name, site.location, site.depth_km), site) != site:
                 raise InputError(f"{site.name} stands twice, with different values. Keep one row.")
     return list(sites.values())
 
