@@ -69,7 +69,7 @@ def candidate_marks(travel_mm: Array, deflection_mm: Array, blank: Array, pixel_
     grid_mm = np.arange(travel_mm[0], travel_mm[-1], pixel_mm)
     level = np.interp(grid_mm, travel_mm, deflection_mm) / pixel_mm
     rise = np.abs(level[3:] - level[:-3])
-    sudden = rise > 4 + 8 * median_filter(rise, 41, mode="reflect") if len(rise) else rise > 0
+    sudden = rise > 4 + 3 * median_filter(rise, 41, mode="reflect") if len(rise) else rise > 0
     jumps = {
         int(np.searchsorted(travel_mm, grid_mm[first + 2])) - 1: rise[first:stop].max()
         for first, stop in runs(sudden)

@@ -149,5 +149,7 @@ def _toml_value(key: str, value: Any) -> Any:
         with suppress(ValueError, OverflowError):
             return as_utc(datetime.fromisoformat(value))
     if isinstance(value, list) and len(str(value)) > 90:
-        return tomlkit.item(value).multiline(True)
+        rows = tomlkit.array()
+        rows.extend(value)
+        return rows.multiline(True)
     return value

@@ -63,7 +63,7 @@ class Pendulum:
         return self.magnification * laplace**2 / (laplace**2 + 2 * self.damping * w0 * laplace + w0**2)
 
     def apply(self, ground: Trace) -> Trace:
-        """The pen's deflection for a ground displacement in the same unit, with the pendulum at rest before."""
+        """The pen's deflection for a ground displacement in the same unit, starting from rest."""
         count, delta = _checked_length(ground), ground.stats.delta
         # Filtering at complex frequencies damps the ringing that would wrap round to the start.
         decay = 3 / (count * delta)
@@ -80,7 +80,7 @@ class Pendulum:
         """Ground displacement from the pen's deflection, corrected in amplitude and in phase.
 
         The spectrum is multiplied by conj(H) / (|H|^2 + (water_level V)^2). That shifts no phase, and halves
-        the amplitude at a period of about T0 / sqrt(water_level); longer periods are lost. Nothing is tapered.
+        the amplitude at a period of about T0 / sqrt(water_level); longer periods are lost. There is no taper.
         """
         if not 0 < water_level < 1:
             raise InputError(

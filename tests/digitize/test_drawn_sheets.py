@@ -1,0 +1,51 @@
+"""The whole chain, through the tracer, on synthetic sheets."""
+
+import tomllib
+
+import numpy as np
+import pytest
+from sheets import drawn_sheet, misfit, quake_mm, rewrite, seconds
+
+from digitize import Pendulum, SmokedPaper, digitize_sheet, pendulum_of, span_masks
+from digitize.corrections.marks import sharpen_mark
+from digitize.scan import read_scan
+
+pytestmark = pytest.mark.filterwarnings("ignore::asperity.AsperityWarning")
+STEADY = SmokedPaper(speed_variation=0.005)
+
+
+def test_wrong_label_clock_error_stops_and_lifts(tmp_path):
+    path = drawn_sheet(tmp_path, 40, "S", clock_error_s=2.3, mislabelled=True, paper=STEADY, seed=3)
+    trace = digitize_sheet(path).trace
+    assert misfit(trace, lambda t: -np.clip(quake_mm(t - 2.3, 40), -30, 30)) < 0.06
+    masks = span_masks(trace)
+    assert masks["clipped"][np.abs(quake_mm(seconds(trace) - 2.3, 40)) > 31].all()
+    assert masks["gap"][[1206, 2406]].all()
+    assert vars(pendulum_of(trace)) == pytest.approx(vars(Pendulum(5, 0.3, 2)))
+
+
+def test_seed_fixes_the_sheet(tmp_path):
+    folders = [
+        drawn_sheet(tmp_path / name, seed=seed).parent for name, seed in zip("abc", (1, 1, 2), strict=True)
+    ]
+    first, same, other = ((folder / "drawn.jpg").read_bytes() for folder in folders)
+    assert first == same != other
+
+
+def test_lifts_are_detected_as_marks(tmp_path):
+    path = drawn_sheet(tmp_path, seed=5)
+    stated_px = np.array(tomllib.loads(path.read_text())["time"]["marks_px"])
+    rewrite(path, lambda sheet: sheet["time"].update(marks_px=[], detect_marks=True, paper_speed_mm_min=30))
+    assert digitize_sheet(path).lines[0].placed.marks_px == pytest.approx(stated_px[:3], abs=1.0)
+
+
+def test_whole_pixel_marks_are_sharpened(tmp_path):
+    before_px, after_px = [], []
+    for seed in range(8):
+        path = drawn_sheet(tmp_path, 0, seed=seed)
+        marks_px = np.array(tomllib.loads(path.read_text())["time"]["marks_px"])
+        pixels, line_px = read_scan(path.with_suffix(".jpg")).pixels, np.linspace(*marks_px[[0, -1]], 3000)
+        for mark_px in marks_px[1:]:
+            before_px.append(mark_px.round()[0] - mark_px[0])
+            after_px.append(sharpen_mark(pixels, line_px, mark_px.round())[0] - mark_px[0])
+    assert np.linalg.norm(after_px) < 0.7 * np.linalg.norm(before_px)
