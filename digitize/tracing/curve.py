@@ -13,10 +13,11 @@ from asperity.arrays import Array
 
 _TICKS_PER_ROW = 0.03
 _STEP_CELLS = 0.6
-_LEAST_JERK = np.array([0.004, 0.02])  # expected even of a resting pen, in ticks and rows per knot cubed
-_JERK_MEMORY_KNOTS = 3.0
-_DAMPING = np.array([0.1, 0.005])  # for each knot
-_THIRD_DIFFERENCE = np.array([-1.0, 3.0, -3.0, 1.0])
+_ORDER = 4  # of the differences that measure roughness
+_DIFFERENCE = np.diff(np.eye(_ORDER + 1), _ORDER)[:, 0]
+_LEAST_ROUGHNESS = np.array([0.001, 0.006])  # expected even of a resting pen, in ticks and rows
+_MEMORY_KNOTS = 3.0
+_DAMPING = np.array([0.1, 0.005])  # of a step, for each knot
 _CUBIC = np.array([[1, 4, 1, 0], [-3, 0, 3, 0], [3, -6, 3, 0], [-1, 3, -3, 1]]) / 6
 
 
@@ -30,11 +31,13 @@ class Curve:
         steps = np.diff(points, axis=0) * (1, _TICKS_PER_ROW)
         lengths = np.hypot(*steps.T) + 1e-9
         along = np.concatenate([[0], np.cumsum(lengths)])
-        spans = max(round(along[-1]), 2)
+        spans = max(round(along[-1]), _ORDER)
         places = np.linspace(0, spans, 4 * spans + 1)
         even = np.column_stack([np.interp(places, along * spans / along[-1], part) for part in points.T])
         stiffness = np.broadcast_to(np.eye(2), (len(places), 2, 2))
-        return cls(np.zeros((spans + 3, 2)))._solve(places, stiffness, even, np.full((spans, 2), smoothing))
+        return cls(np.zeros((spans + 3, 2)))._solve(
+            places, stiffness, even, np.full((spans + 3 - _ORDER, 2), smoothing)
+        )
 
     def at(self, places: Array) -> Array:
         first, weights = self._basis(places)
@@ -48,44 +51,53 @@ class Curve:
         along = np.concatenate([[0], np.cumsum(lengths)])
         return np.interp(np.linspace(0, along[-1], int(along[-1] / _STEP_CELLS) + 3), along, fine)
 
+    def evened(self) -> "Curve":
+        """The same curve with its knots evenly spaced again."""
+        spans = len(self.coefficients) - 3
+        return Curve.through(self.at(np.linspace(0, spans, 8 * spans + 1)), smoothing=1e-4)
+
     def adjusted(self, places: Array, stiffness: Array, pull: Array, seen: Array) -> "Curve":
         """One Gauss-Newton step, given the misfit's Hessian (n, 2, 2) and downhill gradient (n, 2) at `places`.
 
-        A pen that shakes may go on shaking, and one at rest stays so: the jerk is held to its local level,
+        A pen that shakes may go on shaking, and one at rest stays so: the roughness is held to its local level,
         as judged where the line is `seen` (0 to 1).
         """
-        jerk = np.diff(self.coefficients, 3, axis=0)
+        roughness = np.diff(self.coefficients, _ORDER, axis=0)
         known = (
-            ndimage.minimum_filter1d(np.interp(np.arange(len(jerk)) + 0.5, places, seen), 5)[:, None] + 1e-3
+            ndimage.minimum_filter1d(np.interp(np.arange(len(roughness)) + _ORDER / 2 - 1, places, seen), 5)[
+                :, None
+            ]
+            + 1e-3
         )
         squares, weights = (
-            ndimage.gaussian_filter1d(values, _JERK_MEMORY_KNOTS, axis=0, mode="nearest")
-            for values in (known * jerk**2, known)
+            ndimage.gaussian_filter1d(values, _MEMORY_KNOTS, axis=0, mode="nearest")
+            for values in (known * roughness**2, known)
         )
         damping = _DAMPING * np.gradient(places)[:, None, None] * np.eye(2)
-        return self._solve(places, stiffness + damping, pull, 1 / (squares / weights + _LEAST_JERK**2))
+        return self._solve(places, stiffness + damping, pull, 1 / (squares / weights + _LEAST_ROUGHNESS**2))
 
     def _basis(self, places: Array) -> tuple[Array, Array]:
         first = np.clip(places.astype(int), 0, len(self.coefficients) - 4)
         return first, np.vander(places - first, 4, increasing=True) @ _CUBIC
 
-    def _solve(self, places: Array, stiffness: Array, pull: Array, jerk_weights: Array) -> "Curve":
-        """Ticks and rows alternate among the unknowns, which keeps the normal equations to eight bands."""
+    def _solve(self, places: Array, stiffness: Array, pull: Array, smoothing: Array) -> "Curve":
+        """Ticks and rows alternate among the unknowns, which keeps the normal equations banded."""
         count = len(self.coefficients)
         spans = count - 3
         first, weights = self._basis(places)
-        jerk = jerk_weights * np.diff(self.coefficients, 3, axis=0)
-        bands, right = np.zeros((8, count, 2)), np.zeros((count, 2))
+        roughness = smoothing * np.diff(self.coefficients, _ORDER, axis=0)
+        bands, right = np.zeros((2 * _ORDER + 2, count, 2)), np.zeros((count, 2))
         for low in range(8):
             k, a = divmod(low, 2)
             right[k : k + spans, a] += np.bincount(first, weights[:, k] * pull[:, a], spans)
-            right[k : k + spans, a] -= _THIRD_DIFFERENCE[k] * jerk[:, a]
             for high in range(low, 8):
                 m, b = divmod(high, 2)
-                band = bands[high - low, k : k + spans, a]
-                band += np.bincount(first, weights[:, k] * weights[:, m] * stiffness[:, a, b], spans)
-                if a == b:
-                    band += _THIRD_DIFFERENCE[k] * _THIRD_DIFFERENCE[m] * jerk_weights[:, a]
+                products = weights[:, k] * weights[:, m] * stiffness[:, a, b]
+                bands[high - low, k : k + spans, a] += np.bincount(first, products, spans)
+        for k in range(_ORDER + 1):
+            right[k : k + len(roughness)] -= _DIFFERENCE[k] * roughness
+            for m in range(k, _ORDER + 1):
+                bands[2 * (m - k), k : k + len(roughness)] += _DIFFERENCE[k] * _DIFFERENCE[m] * smoothing
         bands[0] += 1e-9
-        step = linalg.solveh_banded(bands.reshape(8, -1), right.ravel(), lower=True)
+        step = linalg.solveh_banded(bands.reshape(len(bands), -1), right.ravel(), lower=True)
         return Curve(self.coefficients + step.reshape(-1, 2))

@@ -7,7 +7,7 @@ from scipy.spatial import KDTree
 
 from asperity.arrays import Array
 from digitize.tracing.evidence import FULL
-from digitize.tracing.lattice import LIFT_TICKS, Lattice, sample
+from digitize.tracing.lattice import Lattice, sample
 from digitize.tracing.path import spans
 
 _HEADING_STEPS = 8
@@ -15,6 +15,7 @@ _AHEAD_CELLS = np.arange(2.0, 19.0, 1.5)
 _CLEAR_OF_PATH_CELLS = 4.5
 _LONGEST_DETOUR_TICKS = 400
 _AFTERMATH_STEPS = 25
+_LEAP_STEPS = 12
 
 
 def turn_offs(lattice: Lattice, points: Array) -> Array:
@@ -40,16 +41,27 @@ def turn_offs(lattice: Lattice, points: Array) -> Array:
     return np.array([found[0], found[1, ::-1]])
 
 
+def on_bare_paper(lattice: Lattice, points: Array) -> Array:
+    return np.asarray(sample(lattice.evidence.inked, lattice.to_cells(points)) < FULL / 2)
+
+
 def detours(lattice: Lattice, points: Array) -> Array:
-    """True from each turning off to the next joining, and for a few steps at one that has no partner."""
-    leaves, joins = (np.flatnonzero(flags) for flags in turn_offs(lattice, points))
-    astray = np.zeros(len(points), bool)
-    for leave in leaves:
-        later = joins[(joins > leave) & (points[joins, 0] < points[leave, 0] + _LONGEST_DETOUR_TICKS)]
-        astray[leave : later[0] if len(later) else leave + _AFTERMATH_STEPS] = True
-    for join in joins:
-        astray[max(join - _AFTERMATH_STEPS, 0) : join] = True
-    return astray
+    """True from each turning off to the next joining; a leap over bare paper may stand in for either."""
+    leaves, joins = turn_offs(lattice, points) > 0
+    leaps = ndimage.binary_opening(on_bare_paper(lattice, points), np.ones(_LEAP_STEPS))
+    ticks = points[:, 0]
+    return (
+        _until(leaves, joins | leaps, ticks) | _until(joins[::-1], (leaves | leaps)[::-1], -ticks[::-1])[::-1]
+    )
+
+
+def _until(begins: Array, ends: Array, ticks: Array) -> Array:
+    """True from each beginning to the next end, or for a few steps if none is near."""
+    flags, stops = np.zeros(len(ticks), bool), np.flatnonzero(ends)
+    for first in np.flatnonzero(begins):
+        later = stops[(stops > first) & (ticks[stops] < ticks[first] + _LONGEST_DETOUR_TICKS)]
+        flags[first : later[0] if len(later) else first + _AFTERMATH_STEPS] = True
+    return flags
 
 
 def spike_rows(lattice: Lattice, points: Array) -> Array:
@@ -67,6 +79,4 @@ def spike_rows(lattice: Lattice, points: Array) -> Array:
         )
         tips = signal.find_peaks(height)[0]
         excess[tips] = np.maximum(near - 0.5 * far - 1, 0)[ticks[tips] - ticks[0]]
-    for lift in lattice.to_ticks(lattice.lifts)[:, 0]:  # in the air, the path's timing means nothing
-        excess[(ticks > lift + 1) & (ticks < lift + LIFT_TICKS)] = 0
-    return excess
+    return np.where(lattice.in_lift(ticks - 2), 0, excess)  # in the air, the path's timing means nothing

@@ -6,6 +6,7 @@ is shared out between the two ticks beside it, so going over a stroke again earn
 """
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -79,12 +80,29 @@ class Lattice:
         climb = np.full(advance.shape, -prices.cost - prices.bare_cost, np.float32)
         layers = maps.inked, maps.level, maps.steep, maps.crest_offset
         _credit_ink(layers, maps.taken, self.shift, int(first), tuple(prices), advance, climb)
-        for tick, row in self.to_ticks(self.lifts).round().astype(int) - (first, 0):
-            lifted = slice(max(tick, 0), max(tick + LIFT_TICKS, 0))
-            climb[lifted] = np.maximum(climb[lifted], -_LIFTED_ROW_COST)
+        for (tick, row), swinging in zip(self._lift_nodes - (first, 0), self._swinging, strict=True):
+            if swinging:
+                lifted = slice(max(tick, 0), max(tick + LIFT_TICKS, 0))
+                climb[lifted] = np.maximum(climb[lifted], -_LIFTED_ROW_COST)
             if 0 <= tick + 1 < len(advance):
                 advance[tick + 1, max(row - 2, 0) : max(row + 3, 0)] += _MARK_REWARD
         return advance, climb
+
+    def in_lift(self, ticks: Array) -> Array:
+        """Which ticks come so soon after a time mark that the pen may be in the air."""
+        starts = np.append(-np.inf, np.sort(self._lift_nodes[:, 0]))
+        return np.asarray(ticks < starts[np.searchsorted(starts, ticks, "right") - 1] + LIFT_TICKS)
+
+    @cached_property
+    def _lift_nodes(self) -> Array:
+        return self.to_ticks(self.lifts).round().astype(int)
+
+    @cached_property
+    def _swinging(self) -> Array:
+        """For each lift, False if the line plainly goes on at rest behind it."""
+        behind = self.lifts[:, None] + np.arange(LIFT_TICKS, 3 * LIFT_TICKS)[:, None] * (1, 0)
+        level = sample(self.evidence.level, behind) * (1 - sample(self.evidence.taken, behind))
+        return np.asarray(level.mean(axis=1) < 0.7 * FULL)
 
 
 def sample(values: Array, places: Array) -> Array:

@@ -1,92 +1,100 @@
-"""Time marks to a fraction of a pixel, from where the ink ends.
+"""Time marks to a fraction of a pixel.
 
-At 30 mm a minute and 400 dpi, half a pixel is 0.06 s: a tenth of a radian at a period of 4 s. The pick and the
-end of the ink are two measurements of about equal worth, and each mark is their weighted mean.
+At 30 mm a minute and 400 dpi, half a pixel is 0.06 s: a tenth of a radian at a period of 4 s. There are three
+measurements of about equal worth: the pick, the end of the ink, and its return less the usual length of a lift.
 """
 
+from typing import NamedTuple
+
 import numpy as np
-from scipy import special, stats
+from scipy import special
 
 from asperity.arrays import Array
 from digitize.tracing.ink import Canvas
-from digitize.tracing.lattice import sample
+from digitize.tracing.ink_ends import OFFSETS, Track, usual_break
+from digitize.tracing.path import spans
+from digitize.tracing.refine import FittedLine
 
-_ALONG = np.arange(-14, 4.01, 0.25)  # cells from the pick, towards the gap
-_ACROSS = np.arange(-2, 2.01, 0.5)
-_EDGES = np.arange(-3, 3.01, 0.02)
-_BLUR_CELLS = 1.2
 _NEAR_PATH_CELLS = 3.0
-_EDGE_ERROR_CELLS = 0.22
-_PATH_ERROR_CELLS = 0.15
+_EDGE_ERROR_CELLS = 0.25
+_PATH_ERROR_CELLS = 0.18  # across the path, where a stroke ends
+_LENGTH_ERROR_CELLS = 0.12
 _STYLUS_OVERSHOOT_CELLS = 1.1  # a round stylus leaves ink beyond its centre; a spot of light fades at it
+_BLEMISH_DENSITY = 0.03
 
 
-def locate_lifts(canvas: Canvas, path: Array, picks: Array) -> Array:
-    """Move each pick onto the path and towards the end of the ink. One far from the path stays as it is."""
-    along = np.concatenate([[0], np.cumsum(np.hypot(*np.diff(path, axis=0).T))])
-    places = np.array([along[np.argmin(np.hypot(*(path - pick).T))] for pick in picks])
-    here = _walk(path, along, places)
-    near = np.hypot(*(picks - here).T) < _NEAR_PATH_CELLS
+class _Belief(NamedTuple):
+    steps: Array  # from each pick to its mark, towards the gap
+    variances: Array
+    pick_variance: float
+    overshoot: float
+
+
+def locate_lifts(canvas: Canvas, line: FittedLine, picks: Array, other_lines: list[Array]) -> Array:
+    """The marks, in cells. A pick that is not on the path stays as it is."""
+    track, lifts = Track(canvas.ink, line.cells), picks.copy()
+    near = np.array([np.hypot(*(line.cells - pick).T).min() < _NEAR_PATH_CELLS for pick in picks], bool)
     if not near.any():
-        return picks
-    heading = _walk(path, along, places + 0.5) - _walk(path, along, places - 0.5)
-    places = (places + np.sum((picks - here) * heading, axis=1))[near]
-    towards_gap = np.where(places < 2, -1, 1)  # at the very start there is only the line's beginning to go by
-    edges = np.array(
-        [
-            _end_of_ink(canvas.ink, _walk(path, along, at + way * _ALONG))
-            for at, way in zip(places, towards_gap, strict=True)
-        ]
-    )
-    steps, pick_error = _weigh(edges, half_pixel=0.5 / canvas.cell_px[1])
-    aside = picks[near] - _walk(path, along, places)
-    lifts = picks.copy()
-    lifts[near] = _walk(path, along, places + towards_gap * steps)
-    lifts[near] += aside / (1 + (pick_error / _PATH_ERROR_CELLS) ** 2)
+        return lifts
+    places = track.place_of(picks[near])
+    ways = np.where(places < 2, -1, 1)  # at the very start there is only the line's beginning to go by
+    edges = np.array([track.end_of_ink(place, way) for place, way in zip(places, ways, strict=True)])
+    belief = _weigh(edges, half_pixel=0.5 / canvas.cell_px[1])
+    pick_share = _PATH_ERROR_CELLS**2 / (_PATH_ERROR_CELLS**2 + belief.pick_variance)
+    aside = pick_share * (picks[near] - track.at(places))
+    places += ways * belief.steps
+    lifts[near] = track.at(places) + aside
+
+    ticks, variances = _time_at(track, line, places, belief.variances)
+    returns, return_variances = _time_at(track, line, _returns(track, line, belief), _EDGE_ERROR_CELLS**2)
+    if len(returns):
+        late = returns - usual_break(canvas.ink, other_lines) - 2 * belief.overshoot - ticks[:, None]
+        partner = np.argmin(np.abs(late), axis=1)
+        late = late[np.arange(len(late)), partner] - aside[:, 0]
+        total = variances + return_variances[partner] + _LENGTH_ERROR_CELLS**2
+        lifts[near, 0] += np.where(late**2 < 9 * total, late * variances / total, 0)
     return lifts
 
 
-def _weigh(edges: Array, half_pixel: float) -> tuple[Array, float]:
-    """The expected step from each pick to its mark, and the picks' standard error.
+def _weigh(edges: Array, half_pixel: float) -> _Belief:
+    """Combine picks and ends of ink.
 
     The sheet as a whole decides between the kinds of pen, and between picks that are right to the pixel and
-    picks that are not. Any one edge may be a blemish.
+    picks that are not. Any one end may be a blemish.
     """
-    pick_priors = [
-        special.ndtr((half_pixel - np.abs(_EDGES)) / 0.05),
-        *(stats.norm.pdf(_EDGES, scale=spread * half_pixel) for spread in (1.5, 4.0)),
-    ]
-    odds, steps, errors = [], [], []
-    for prior, share in zip(pick_priors, (0.6, 0.2, 0.2), strict=True):
-        prior = prior / prior.sum()
-        for overshoot in 0.0, _STYLUS_OVERSHOOT_CELLS:
-            fit = stats.norm.pdf(edges[:, None] - overshoot - _EDGES, scale=_EDGE_ERROR_CELLS)
-            joint = prior * (np.nan_to_num(fit) + 0.03)
-            odds.append(np.log(share) + np.log(joint.sum(axis=1)).sum())
-            steps.append(joint @ _EDGES / joint.sum(axis=1))
-            errors.append(np.sqrt(prior @ _EDGES**2))
-    belief = special.softmax(odds)
-    return belief @ steps, float(belief @ errors)
-
-
-def _walk(path: Array, along: Array, places: Array) -> Array:
-    """Points at these distances along the path, which goes straight on past its ends."""
-    inside = np.clip(places, 0, along[-1])
-    points, inwards = (
-        np.column_stack([np.interp(at, along, part) for part in path.T])
-        for at in (inside, inside - 3 * np.sign(places - inside))
+    pick_priors = (
+        (0.7, special.ndtr((half_pixel - np.abs(OFFSETS)) / 0.05)),
+        (0.15, _normal(OFFSETS, 1.5 * half_pixel)),
+        (0.15, _normal(OFFSETS, 4 * half_pixel)),
     )
-    return np.asarray(points + (points - inwards) * np.abs(places - inside)[:, None] / 3)
+    odds, posteriors, kinds = [], [], []
+    for share, shape in pick_priors:
+        prior = shape / shape.sum()
+        for overshoot in 0.0, _STYLUS_OVERSHOOT_CELLS:
+            fit = np.nan_to_num(_normal(edges[:, None] - overshoot - OFFSETS, _EDGE_ERROR_CELLS))
+            joint = prior * (fit + _BLEMISH_DENSITY)
+            odds.append(np.log(share) + np.log(joint.sum(axis=1)).sum())
+            posteriors.append(joint / joint.sum(axis=1, keepdims=True))
+            kinds.append((prior @ OFFSETS**2, overshoot))
+    weights = special.softmax(odds)
+    posterior = np.tensordot(weights, posteriors, axes=1)
+    steps = posterior @ OFFSETS
+    return _Belief(steps, posterior @ OFFSETS**2 - steps**2, *(weights @ np.array(kinds)))
 
 
-def _end_of_ink(ink: Array, points: Array) -> float:
-    """Fit a blurred step to the ink at points `_ALONG` the line. NaN if there is no clear one."""
-    tangent = np.gradient(points, axis=0)
-    normal = tangent[:, ::-1] * (1, -1) / np.maximum(np.hypot(*tangent.T), 1e-9)[:, None]
-    seen = sample(ink, points[:, None] + normal[:, None] * _ACROSS[:, None]) @ np.exp(-(_ACROSS**2) / 4)
-    weights = np.interp(_ALONG, [-14, -3, 2, 4], [0, 1, 1, 0])
-    steps = special.ndtr((_EDGES[:, None] - _ALONG) / _BLUR_CELLS)
-    explained = np.maximum(steps @ (weights * seen), 0) ** 2 / (steps**2 @ weights)
-    best = int(np.argmax(explained))
-    clear = 0 < best < len(_EDGES) - 1 and explained[best] > 0.9 * (weights @ seen**2)
-    return float(_EDGES[best]) if clear else np.nan
+def _normal(values: Array, deviation: float) -> Array:
+    return np.asarray(np.exp(-0.5 * (values / deviation) ** 2) / (deviation * np.sqrt(2 * np.pi)))
+
+
+def _returns(track: Track, line: FittedLine, belief: _Belief) -> Array:
+    """The places at which the pen comes down again."""
+    guesses = [track.along[stop - 1] for _, stop in spans(~line.inked)]
+    places = np.array([guess - track.end_of_ink(guess, -1) + belief.overshoot for guess in guesses])
+    return np.asarray(places[np.isfinite(places)])
+
+
+def _time_at(track: Track, line: FittedLine, places: Array, variances: Array | float) -> tuple[Array, Array]:
+    """Ticks and their variances. On a fast stroke the error is that of the path, not that along it."""
+    before, ticks, after = (np.interp(places + step, track.along, line.ticks) for step in (-0.5, 0, 0.5))
+    level = np.minimum((after - before) ** 2, 1)
+    return ticks, level * variances + (1 - level) * _PATH_ERROR_CELLS**2

@@ -1,6 +1,7 @@
 """Calm lines that run the whole way across: other turns of the drum, which our pen may only cross."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
@@ -18,11 +19,17 @@ _WIGGLE_CELLS = 14  # lines that microseisms move by more than twice this are no
 _MOST_LINES = 300
 
 
-def mark_other_passes(evidence: Evidence, ends: Array) -> float:
-    """Set `evidence.taken` on each such line that misses the two ends. Returns the lines' slope."""
+@dataclass(frozen=True, eq=False)
+class Passes:
+    others: list[Array]  # the cells of each other line
+    slope: float
+
+
+def mark_other_passes(evidence: Evidence, ends: Array) -> Passes:
+    """Set `evidence.taken` on each such line that misses the two ends."""
     if len(evidence.level) < _FEWEST_BLOCKS * _BLOCK_CELLS:
-        return 0.0
-    every, slopes, own = np.arange(len(evidence.level)), [], []
+        return Passes([], 0.0)
+    every, slopes, own, others = np.arange(len(evidence.level)), [], [], []
     for reach in 1, _WIGGLE_CELLS:
         for middle in _level_lines(evidence, reach):
             line = _wiggling_line(evidence, middle, reach + _HALF_WIDTH_CELLS + 2)
@@ -31,14 +38,19 @@ def mark_other_passes(evidence: Evidence, ends: Array) -> float:
             if line is None:
                 line = np.column_stack([every, middle.round().astype(int)])
             slopes.append(np.polyfit(every, middle, 1)[0])
-            band = np.arange(-_HALF_WIDTH_CELLS, _HALF_WIDTH_CELLS + 1)
-            cells = line[:, :1], np.clip(line[:, 1:] + band, 0, evidence.taken.shape[1] - 1)
-            evidence.taken[cells] = True
+            _set_taken(evidence, line, True)
             if min(np.hypot(*(line - end).T).min() for end in ends) <= 2 * _HALF_WIDTH_CELLS:
-                own.append(cells)
-    for cells in own:
-        evidence.taken[cells] = False
-    return float(np.median(slopes)) if slopes else 0.0
+                own.append(line)
+            else:
+                others.append(line)
+    for line in own:
+        _set_taken(evidence, line, False)
+    return Passes(others, float(np.median(slopes)) if slopes else 0.0)
+
+
+def _set_taken(evidence: Evidence, line: Array, taken: bool) -> None:
+    rows = line[:, 1:] + np.arange(-_HALF_WIDTH_CELLS, _HALF_WIDTH_CELLS + 1)
+    evidence.taken[line[:, :1], np.clip(rows, 0, evidence.taken.shape[1] - 1)] = taken
 
 
 def _level_lines(evidence: Evidence, reach: int) -> Iterator[Array]:

@@ -26,6 +26,7 @@ _FAR_APART_CELLS = 10.0
 _TURN_OFF_COST = 25.0
 _LEAD_IN_STEPS = 10
 _SPIKE_ROW_COST = 3.0
+_MOST_SPIKE_COST = 35.0
 _CLEAR_LEAD = 15.0
 
 
@@ -75,7 +76,7 @@ class _Contender:
         self.table = np.column_stack([path.points, path.gains, path.certainty])
         self.away = KDTree(other.points).query(path.points, distance_upper_bound=2 * _FAR_APART_CELLS)[0]
         self.faults = _TURN_OFF_COST * turn_offs(lattice, path.points).sum(axis=0)
-        self.faults += _SPIKE_ROW_COST * spike_rows(lattice, path.points)
+        self.faults += np.minimum(_SPIKE_ROW_COST * spike_rows(lattice, path.points), _MOST_SPIKE_COST)
 
     def worth(self, part: slice) -> float:
         """Ink counts less and less: a long scratch is no likelier to be the pen than a short one."""

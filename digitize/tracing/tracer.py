@@ -45,12 +45,12 @@ def follow_pen(
     canvas = redraw(scan.stored_pixels, stops_px)
     stops, lifts = canvas.to_cells(stops_px), canvas.to_cells(as_points(lifts_px, "lifts_px"))
     evidence = gather_evidence(canvas.ink)
-    slope = mark_other_passes(evidence, stops[[0, -1]])
+    passes = mark_other_passes(evidence, stops[[0, -1]])
     lattice = Lattice(evidence, _known_shift(canvas, arc_shift_px), lifts)
-    lattice = fit_bend(lattice, stops[[0, -1]], slope, arc_known=arc_shift_px is not None)
+    lattice = fit_bend(lattice, stops[[0, -1]], passes.slope, arc_known=arc_shift_px is not None)
     staircase = settled_path(lattice, place_stops(lattice, canvas, stops))
     line = fit_line(canvas.ink, lattice, staircase.points, lattice.to_ticks(stops[[0, -1]]))
-    lifts = locate_lifts(canvas, line.cells, lifts)
+    lifts = locate_lifts(canvas, line, lifts, passes.others)
     return PenPath(canvas.to_px(line.cells), rate(line, staircase, lattice), line.inked, canvas.to_px(lifts))
 
 
