@@ -1,3 +1,8 @@
+from .analysis.characterization import characterize as characterize
+from .analysis.characterization import trim as trim
+from .analysis.comparison import compare as compare
+from .analysis.regridding import regrid as regrid
+from .background.sources import background_sources as background_sources
 from .errors import AsperityWarning as AsperityWarning
 from .errors import InputError as InputError
 from .fault import Fault as Fault
@@ -5,6 +10,7 @@ from .fault import Hypocentre as Hypocentre
 from .formats import cannot_hold as cannot_hold
 from .formats import read_model as read_model
 from .formats import writable_formats as writable_formats
+from .plots.kinds import plot_model as plot_model
 from .slip_model import SlipModel as SlipModel
 from .slip_rate import SlipHistory as SlipHistory
 from .timing import with_timing as with_timing

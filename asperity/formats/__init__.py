@@ -46,7 +46,7 @@ def write_model(model: SlipModel, path: str | Path, format: str | None = None) -
         chosen = choose_format(path, format)
         if chosen.needs_timing and model.history is None:
             raise InputError(
-                f"{chosen.name} needs timing, which this model lacks. Give a rupture velocity and a rise time "
+                f"{chosen.name} needs timing, which the model lacks. Give a rupture velocity and a rise time "
                 "(--rupture-velocity and --rise-time, or asperity.with_timing)."
             )
         if chosen.name not in ("hdf5", "csv"):

@@ -49,7 +49,7 @@ _FEATURES: dict[str, tuple[str, Callable[[SlipModel], object]]] = {
 
 @dataclass(frozen=True)
 class Format:
-    """`recognizes` takes the start of a text, and `read` its lines; HDF5 and CSV are read from their paths."""
+    """`recognizes` takes the start of a text, and `read` its lines. HDF5 and CSV are read by path."""
 
     name: str
     file_name: str
@@ -78,9 +78,11 @@ FORMATS = {each.name: each for each in (
            False, coulomb.recognizes, coulomb.read),
     Format("nrml", "rupture.xml", (".xml", ".nrml"), nrml.write, "slip timing time"),
     Format("shakemap", "rupture.json", (".json",), shakemap.write, "slip timing"),
-    Format("cmtsolution", "CMTSOLUTION", ("cmtsolution", ".cmt"), cmtsolution.write, "planes shapes turning", True),
+    Format("cmtsolution", "CMTSOLUTION", ("cmtsolution", ".cmt"), cmtsolution.write,
+           "planes shapes turning", True),
     Format("geojson", "slip.geojson", (".geojson",), geojson.write, "shapes turning time"),
-    Format("quakeml", "event.quakeml", (".quakeml", ".qml", "quakeml.xml"), quakeml.write, "planes slip timing"),
+    Format("quakeml", "event.quakeml", (".quakeml", ".qml", "quakeml.xml"), quakeml.write,
+           "planes slip timing"),
 )}
 # fmt: on
 

@@ -38,7 +38,7 @@ def _features(model: SlipModel) -> Iterator[tuple[dict, dict]]:
 
 
 def geometry(kind: str, positions: Array) -> dict[str, Any]:
-    """A convex "Polygon" (its closed ring) or a straight "LineString", in two parts if it crosses the date line."""
+    """A convex "Polygon" (its closed ring) or a straight "LineString", cut in two at the date line."""
     parts = [positions]
     if np.ptp(positions[:, 0]) > 180:
         whole = positions.copy()

@@ -30,7 +30,7 @@ def rake_text(rake: float) -> str:
 
 
 def add_plane(parent: Element, strike: float, dip: float, corners: Array) -> None:
-    """`corners` are rows of longitude, latitude and depth in km: along the top edge, and back along the bottom."""
+    """`corners` are rows of longitude, latitude and depth in km, in the order of `Fault.corners`."""
     plane = SubElement(parent, "planarSurface", strike=f"{round(strike, 4) % 360:.4f}", dip=f"{dip:.4f}")
     for name, index in (("topLeft", 0), ("topRight", 1), ("bottomLeft", 3), ("bottomRight", 2)):
         _add_point(plane, name, *corners[index])

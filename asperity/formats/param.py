@@ -150,9 +150,8 @@ def _offset_in_cells(
     depth_km = float(fault.locate(0, cell[1] * fault.cell_width_km)[2])
     along_km, down_km, _ = fault.project(latitude, longitude, depth_km)
     along = along_km / fault.cell_length_km - cell[0]
-    if (
-        fault.dip > 70
-    ):  # An epicentre says too little of the depth; the point sources form a like grid both ways.
+    if fault.dip > 70:
+        # The epicentre says too little of the depth here, so take the same share of a cell both ways.
         return [along, along]
     return [along, float((down_km / fault.cell_width_km - cell[1]) / np.cos(np.radians(fault.dip)) ** 2)]
 

@@ -17,7 +17,7 @@ from .style import ACCENT_COLOUR, new_figure, styled
 _KM_PER_DEGREE = 111.195
 
 
-def unwrapped(longitude: ArrayLike, centre: float) -> Array:
+def unwrapped(longitude: ArrayLike, centre: float | Array) -> Array:
     """The same longitudes, within 180 degrees of `centre`."""
     return (np.asarray(longitude) - centre + 180) % 360 - 180 + centre
 

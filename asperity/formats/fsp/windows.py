@@ -36,7 +36,7 @@ def add_timing(model: SlipModel, header: str, columns: dict[str, Array]) -> Slip
             )
             model = replace(model, rupture_time_s=np.zeros(1))
         if model.rupture_time_s is not None:
-            _check_sums(windows, model.slip_m)
+            windows = _matched(windows, model)
             return with_history(model, *_sampled(windows, *spacing, section(header, "SVF").lower()))
     if windows is not None:
         warn("the time windows are left out, because the header does not say when they start.")
@@ -94,10 +94,28 @@ def _spans_the_rupture(model: SlipModel, span_s: float) -> bool:
     return bool(span_s * _FASTEST_FRONT_KM_S >= hypocentral_distance_km(model.cells, model.hypocentre).max())
 
 
-def _check_sums(windows: Array, slip_m: Array) -> None:
-    misfit = np.abs(np.abs(windows.sum(1)) - slip_m).sum() / max(slip_m.sum(), 1e-30)
-    if misfit > 0.02:
+def _matched(windows: Array, model: SlipModel) -> Array:
+    """Each cell's own windows: some SRCMOD files list a segment's windows against the order of its slip."""
+    parts = []
+    for number, (own, slip_m) in enumerate(
+        zip(*map(model.by_segment, (windows, model.slip_m)), strict=True), 1
+    ):
+        if _misfit(own, slip_m) > 0.1 and _misfit(own[:, ::-1], slip_m) < 0.02:
+            warn(
+                f"segment {number}'s time windows match its SLIP in reverse order along strike, and are turned."
+            )
+            own = own[:, ::-1]
+        parts.append(own.reshape(-1, windows.shape[1]))
+    windows = np.concatenate(parts)
+    if (misfit := _misfit(windows, model.slip_m)) > 0.02:
         warn(f"the time windows miss the SLIP column by {100 * misfit:.0f} %, and are scaled to match it.")
+    return windows
+
+
+def _misfit(windows: Array, slip_m: Array) -> float:
+    """SLIP is the length of the windows' sum in some files, and the sum of their lengths in others."""
+    sums = np.abs(windows.sum(-1)), np.abs(windows).sum(-1)
+    return float(min(np.abs(each - slip_m).sum() for each in sums) / max(slip_m.sum(), 1e-30))
 
 
 def _sampled(windows: Array, length_s: float, shift_s: float, function: str) -> tuple[float, Array]:

@@ -1,0 +1,1 @@
+"""Background sources whose strikes follow the mapped faults of their zone (Koyama et al.)."""

@@ -1,0 +1,32 @@
+"""The figures of a slip model, by name."""
+
+from matplotlib.figure import Figure
+
+from ..errors import InputError, suggest
+from ..slip_model import SlipModel
+from .maps import map_figure
+from .mechanism import mechanism_figure
+from .moment_rate import moment_rate_figure
+from .slip import slip_figure, snapshots_figure
+
+_MOST_PANELS = 40
+_FIGURES = {
+    "slip": slip_figure,
+    "map": map_figure,
+    "moment-rate": moment_rate_figure,
+    "snapshots": snapshots_figure,
+    "mechanism": mechanism_figure,
+}
+
+
+def plot_model(model: SlipModel, kind: str = "slip") -> Figure:
+    """A Matplotlib figure of the kind "slip", "map", "moment-rate", "snapshots" or "mechanism"."""
+    if kind not in _FIGURES:
+        raise InputError(f"no figure is called '{kind}'. {suggest(kind, _FIGURES)}")
+    if kind in ("moment-rate", "snapshots") and model.history is None:
+        raise InputError("this model has no timing. Add some with asperity convert, or choose another kind.")
+    if kind not in ("map", "mechanism") and len(model.faults) > _MOST_PANELS:
+        raise InputError(
+            f"{len(model.faults)} segments are more than the {_MOST_PANELS} that fit. Draw the map."
+        )
+    return _FIGURES[kind](model)  # type: ignore[operator]
