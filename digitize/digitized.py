@@ -14,10 +14,11 @@ from asperity.errors import InputError, located, warn
 from .corrections.mounting import Estimate
 from .line import TimedLine, Tracer, place_line, time_line
 from .line_path import trace_route
-from .quality import mark_trace, runs, span_masks
+from .quality import mark_trace, span_masks
 from .samples import DELTA_S, Samples, sample_lines
 from .scan import Scan, read_scan
 from .sheet import Sheet, read_sheet
+from .tracing.path import spans
 
 _SCREEN_DPI = (72, 96)  # what programs write when they do not know
 _DPI_OF_MM_POINTS = 1016
@@ -122,6 +123,12 @@ def _as_trace(sheet: Sheet, samples: Samples, from_marks: bool) -> Trace:
 
 def _line_remarks(sheet: Sheet, line: TimedLine) -> list[str]:
     notes, placed = [], line.placed
+    if placed.marks_detected:
+        x, y = placed.marks_px[0]
+        notes.append(
+            f"{len(placed.marks_px)} time marks were detected, the first at ({x:.0f}, {y:.0f}). "
+            "Check that it is the one meant by first_mark."
+        )
     if len(placed.marks_px) > 1:
         notes += line.clock.remarks(sheet.time.mark_interval_s, sheet.time.paper_speed_mm_min)
     for key, estimate in placed.estimates.items():
@@ -135,10 +142,10 @@ def _line_remarks(sheet: Sheet, line: TimedLine) -> list[str]:
 
 
 def _span_remarks(samples: Samples) -> list[str]:
-    spans = runs(samples.masks["doubtful"])
-    if not spans:
+    marked = spans(samples.masks["doubtful"])
+    if not marked:
         return []
     return [
         f"the path is doubtful for {samples.masks['doubtful'].sum() * DELTA_S:.1f} s in all, first "
-        f"{spans[0][0] * DELTA_S:.1f} s into the trace. Check it with `asperity edit`."
+        f"{marked[0][0] * DELTA_S:.1f} s into the trace. Check it with `asperity edit`."
     ]

@@ -11,7 +11,7 @@ from asperity.errors import InputError
 
 from .corrections.clock import Clock
 from .corrections.geometry import MM_PER_INCH, Geometry
-from .corrections.marks import candidate_marks, ink_along, regular_marks, sharpen_mark
+from .corrections.marks import candidate_marks, ink_along, regular_marks
 from .corrections.mounting import Estimate, first_geometry, settle_geometry
 from .corrections.rest_line import slope_of_lines
 from .line_path import Route, nearest_index, picked_path, plan_route, trace_route, with_drawn_spans
@@ -29,9 +29,13 @@ class PlacedLine:
 
     path: PenPath
     geometry: Geometry
-    marks_px: Array
     clipped: Array
     estimates: dict[str, Estimate]
+    marks_detected: bool = False
+
+    @property
+    def marks_px(self) -> Array:
+        return self.path.lifts_px
 
     @property
     def marks_mm(self) -> Array:
@@ -54,45 +58,47 @@ class TimedLine:
 def place_line(
     sheet: Sheet, line: Line, scan: Scan | None, dpi: float, tracer: Tracer = trace_route
 ) -> PlacedLine:
-    def in_px(points: ArrayLike) -> Array:
-        scale = np.array([1, -1]) * dpi / MM_PER_INCH if line.points_unit == "mm" else 1
-        return np.reshape(points, (-1, 2)) * scale
-
-    marks = line.marks_px if isinstance(line, NextLine) else sheet.time.marks_px
-    width_px = scan.pixels.shape[1] if scan else None
-    picks_px = (
-        in_px(read_points(line.points, line.points_unit, line.points_name, width_px)) if line.points else None
-    )
-    ends_px = np.array([line.start_px, line.end_px]) if picks_px is None else picks_px[[0, -1]]
+    picks_px = None
+    if line.points:
+        width_px = scan.pixels.shape[1] if scan else None
+        picks_px = _in_px(read_points(line.points, line.points_unit, line.points_name, width_px), line, dpi)
+    marks_px = _in_px(line.marks_px if isinstance(line, NextLine) else sheet.time.marks_px, line, dpi)
     if scan:
-        _check_inside(scan, line, marks, picks_px)
+        _check_points(scan, line, marks_px, picks_px)
+    ends_px = np.array([line.start_px, line.end_px]) if picks_px is None else picks_px[[0, -1]]
     slope = slope_of_lines(scan.stored_pixels, *ends_px) if scan else None
     geometry = first_geometry(sheet, dpi, ends_px, slope)
-    if picks_px is None:
-        assert scan
-        if (ends_px[1, 0] - ends_px[0, 0]) * (-1 if sheet.mirrored else 1) <= 0:
-            raise InputError(
-                "end_px does not come after start_px. Swap them, or set mirrored = true if time runs left."
-            )
-        path = tracer(scan, plan_route(line, marks, geometry, sheet.recorder.is_known))
-    else:
-        path = picked_path(picks_px, geometry)
-    path = with_drawn_spans(path, line, geometry)
-    rest_px = in_px(line.rest_px) if line.rest_px else None
-    geometry, estimates = settle_geometry(geometry, sheet, path.points_px, rest_px, slope is not None)
-    clipped = np.zeros(len(path.inked), dtype=bool)
-    for span in line.clipped_px:
-        first, last = sorted(nearest_index(path, point) for point in in_px(span))
-        clipped[first : last + 1] = True
-    marks_px = in_px(marks)
-    if scan and picks_px is None:
-        marks_px = in_px([sharpen_mark(scan.stored_pixels, path.points_px, mark) for mark in marks_px])
-    placed = PlacedLine(path, geometry, marks_px, clipped, estimates)
-    if sheet.time.detect_marks and not marks:
+
+    def placed_with(marks_px: Array) -> PlacedLine:
+        if picks_px is None:
+            assert scan
+            path = tracer(scan, plan_route(line, marks_px, geometry, sheet.recorder.is_known))
+        else:
+            path = replace(picked_path(picks_px, geometry), lifts_px=marks_px)
+        return _settle(sheet, line, with_drawn_spans(path, line, geometry), geometry, slope is not None)
+
+    placed = placed_with(marks_px)
+    if sheet.time.detect_marks and not len(marks_px):
         assert sheet.time.paper_speed_mm_min
         spacing_mm = sheet.time.paper_speed_mm_min / 60 * sheet.time.mark_interval_s
-        placed = replace(placed, marks_px=detect_marks(placed, scan, spacing_mm))
+        # A second pass, as the tracer crosses the lifts better, and times them, once it knows of them.
+        placed = replace(placed_with(detect_marks(placed, scan, spacing_mm)), marks_detected=True)
     return placed
+
+
+def _in_px(points: ArrayLike, line: Line, dpi: float) -> Array:
+    scale = np.array([1, -1]) * dpi / MM_PER_INCH if line.points_unit == "mm" else 1
+    return np.reshape(points, (-1, 2)) * scale
+
+
+def _settle(sheet: Sheet, line: Line, path: PenPath, geometry: Geometry, slope_is_known: bool) -> PlacedLine:
+    rest_px = _in_px(line.rest_px, line, geometry.dpi) if line.rest_px else None
+    geometry, estimates = settle_geometry(geometry, sheet, path.points_px, rest_px, slope_is_known)
+    clipped = np.zeros(len(path.inked), dtype=bool)
+    for span in line.clipped_px:
+        first, last = sorted(nearest_index(path, point) for point in _in_px(span, line, geometry.dpi))
+        clipped[first : last + 1] = True
+    return PlacedLine(path, geometry, clipped, estimates)
 
 
 def detect_marks(line: PlacedLine, scan: Scan | None, spacing_mm: float) -> Array:
@@ -127,7 +133,7 @@ def time_line(sheet: Sheet, line: Line, placed: PlacedLine, before: TimedLine | 
     return timed
 
 
-def _check_inside(scan: Scan, line: Line, marks: ArrayLike, picks_px: Array | None) -> None:
+def _check_points(scan: Scan, line: Line, marks: ArrayLike, picks_px: Array | None) -> None:
     for key in ("start_px", "end_px", "via_px", "rest_px"):
         scan.check_inside(getattr(line, key) or (), key)
     for key in ("drawn_px", "clipped_px"):
@@ -135,3 +141,7 @@ def _check_inside(scan: Scan, line: Line, marks: ArrayLike, picks_px: Array | No
     scan.check_inside(marks, "marks_px")
     if picks_px is not None:
         scan.check_inside(picks_px, "the picked point")
+    elif np.diff(scan.flip(np.array([line.start_px, line.end_px]))[:, 0]) <= 0:
+        raise InputError(
+            "end_px does not come after start_px. Swap them, or set mirrored = true if time runs left."
+        )

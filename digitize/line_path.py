@@ -24,7 +24,7 @@ class Route:
     geometry: Geometry | None
 
 
-def plan_route(line: Line, marks_px: tuple[Point, ...], geometry: Geometry, arc_is_known: bool) -> Route:
+def plan_route(line: Line, marks_px: Array, geometry: Geometry, arc_is_known: bool) -> Route:
     """The tracer is led through the guide points and the ends of each span drawn by hand."""
     assert line.start_px and line.end_px
     guides = list(line.via_px)
@@ -36,7 +36,8 @@ def plan_route(line: Line, marks_px: tuple[Point, ...], geometry: Geometry, arc_
         guides += [point for point, travel_mm in placed if travel_mm > end_mm]
     first_mm, last_mm = geometry.to_paper([line.start_px, line.end_px])[0]
     guides = [p for p in guides if p in line.via_px or first_mm < geometry.to_paper(p)[0] < last_mm]
-    return Route((line.start_px, *guides, line.end_px), marks_px, geometry if arc_is_known else None)
+    lifts_px = tuple((x, y) for x, y in marks_px.tolist())
+    return Route((line.start_px, *guides, line.end_px), lifts_px, geometry if arc_is_known else None)
 
 
 def trace_route(scan: Scan, route: Route) -> PenPath:
@@ -55,30 +56,24 @@ def picked_path(points_px: Array, geometry: Geometry) -> PenPath:
     steps = np.diff(points_px[:, 0])
     if (steps >= 0).all() or (steps <= 0).all():
         points_px = points_px[np.argsort(geometry.to_paper(points_px)[0], kind="stable")]
-    return _certain(_in_order([points_px], geometry)[0])
+    certain = np.ones(len(points_px))
+    return PenPath(_in_order([points_px], geometry)[0], certain, certain)
 
 
 def with_drawn_spans(path: PenPath, line: Line, geometry: Geometry) -> PenPath:
     for span in _in_order(line.drawn_px, geometry):
         first, last = sorted(nearest_index(path, point) for point in span[[0, -1]])
-        drawn = _certain(span)
         path = PenPath(
-            *(
-                np.concatenate(
-                    [getattr(path, name)[:first], getattr(drawn, name), getattr(path, name)[last + 1 :]]
-                )
-                for name in ("points_px", "confidence", "inked")
-            )
+            np.concatenate([path.points_px[:first], span, path.points_px[last + 1 :]]),
+            np.concatenate([path.confidence[:first], np.ones(len(span)), path.confidence[last + 1 :]]),
+            np.concatenate([path.inked[:first], np.ones(len(span)), path.inked[last + 1 :]]),
+            path.lifts_px,
         )
     return path
 
 
 def nearest_index(path: PenPath, point_px: Array) -> int:
     return int(np.argmin(np.sum((path.points_px - point_px) ** 2, axis=1)))
-
-
-def _certain(points_px: Array) -> PenPath:
-    return PenPath(points_px, np.ones(len(points_px)), np.ones(len(points_px), dtype=bool))
 
 
 def _in_order(spans_px: Sequence[ArrayLike], geometry: Geometry) -> list[Array]:

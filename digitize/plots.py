@@ -17,8 +17,9 @@ from asperity.plots.style import (
 )
 
 from .digitized import Digitized, scan_of
-from .quality import runs, span_masks, time_source
+from .quality import span_masks, time_source
 from .thumbnails import reduced, white_level
+from .tracing.path import spans
 
 SPAN_COLOURS = {"clipped": FITTED_COLOUR, "gap": ACCENT_COLOUR, "doubtful": DOUBT_COLOUR}
 _PATH_COLOUR = "#19d3a2"
@@ -37,7 +38,7 @@ def plot_path(digitized: Digitized, axes: Axes) -> None:
     for line in digitized.lines:
         x, y = line.placed.path.points_px.T
         axes.plot(x, y, color=_PATH_COLOUR, linewidth=0.5)
-        for kind, mask in digitized.masks_along(line).items():
+        for kind, mask in reversed(digitized.masks_along(line).items()):
             axes.plot(x, np.where(mask, y, np.nan), color=SPAN_COLOURS[kind])
         axes.plot(*line.placed.marks_px.T, "o", markersize=4, fillstyle="none", color=_PATH_COLOUR, mew=0.6)
     axes.set(xlim=(low[0] - 0.5, high[0] - 0.5), ylim=(high[1] - 0.5, low[1] - 0.5), aspect="equal")
@@ -67,7 +68,7 @@ def _plot_trace(trace: Trace, axes: Axes) -> None:
     axes.plot(times_s, trace.data * 1000, color=OBSERVED_COLOUR, linewidth=0.6)
     keys = []
     for kind, mask in span_masks(trace).items():
-        for first, stop in runs(mask):
+        for first, stop in spans(mask):
             axes.axvspan(
                 times_s[first] - half_s, times_s[stop - 1] + half_s, color=SPAN_COLOURS[kind], alpha=0.3, lw=0
             )

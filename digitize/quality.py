@@ -12,24 +12,20 @@ from obspy import Trace
 
 from asperity.arrays import Array
 
+from .tracing.path import spans
+
 KINDS = ("clipped", "gap", "doubtful")
 TimeSource = Literal["marks", "nominal"]
 
 
-def runs(mask: Array) -> list[tuple[int, int]]:
-    """Start and stop (exclusive) of each stretch of True."""
-    edges = np.flatnonzero(np.diff(np.concatenate([[False], mask, [False]]))).tolist()
-    return list(zip(edges[::2], edges[1::2], strict=True))
-
-
 def mark_trace(trace: Trace, masks: Mapping[str, Array], source: TimeSource) -> None:
     start, delta = trace.stats.starttime, trace.stats.delta
-    spans = [
+    marked = [
         (kind, start + (first - 0.5) * delta, start + (stop - 0.5) * delta)
         for kind in KINDS
-        for first, stop in runs(masks[kind])
+        for first, stop in spans(masks[kind])
     ]
-    trace.stats.digitized = {"spans": tuple(spans), "time_source": source}
+    trace.stats.digitized = {"spans": tuple(marked), "time_source": source}
 
 
 def span_masks(trace: Trace) -> dict[str, Array]:

@@ -19,7 +19,8 @@ from asperity.errors import InputError, located
 from asperity.output import staged_directory
 from asperity.tables import read_table, write_table
 
-from .quality import KINDS, mark_trace, runs, span_masks, time_source
+from .quality import KINDS, mark_trace, span_masks, time_source
+from .tracing.path import spans
 
 FORMATS = {".mseed": "MSEED", ".miniseed": "MSEED", ".ms": "MSEED", ".sac": "SAC"}
 _CODE_LENGTHS = {
@@ -115,11 +116,11 @@ def _read_flags(trace: Trace, content: bytes) -> None:
 
 
 def _write_sac(trace: Trace, path: Path) -> None:
-    spans = [
-        (kind, first, stop - 1) for kind, mask in span_masks(trace).items() for first, stop in runs(mask)
+    marked = [
+        (kind, first, stop - 1) for kind, mask in span_masks(trace).items() for first, stop in spans(mask)
     ]
     sac, (azimuth, dip) = _bare(trace), _orientation(trace)
-    sac.stats.sac = {"kuser0": _SAC_VERSION, "kuser1": time_source(trace) or "marks", "user0": len(spans)}
+    sac.stats.sac = {"kuser0": _SAC_VERSION, "kuser1": time_source(trace) or "marks", "user0": len(marked)}
     sac.stats.sac.update({"cmpaz": azimuth, "cmpinc": dip + 90})
     if place := trace.stats.get("coordinates"):
         sac.stats.sac.update(
@@ -128,9 +129,9 @@ def _write_sac(trace: Trace, path: Path) -> None:
     sac.write(str(path), format="SAC")
     start, delta = trace.stats.starttime, trace.stats.delta
     columns = {
-        "kind": [kind for kind, _, _ in spans],
-        "first": [str(start + first * delta) for _, first, _ in spans],
-        "last": [str(start + last * delta) for _, _, last in spans],
+        "kind": [kind for kind, _, _ in marked],
+        "first": [str(start + first * delta) for _, first, _ in marked],
+        "last": [str(start + last * delta) for _, _, last in marked],
     }
     write_table(path.with_suffix(".spans.csv"), columns)
 

@@ -4,7 +4,7 @@ import numpy as np
 
 from asperity.arrays import Array
 
-from ..quality import runs
+from ..tracing.path import spans
 
 # Of the time that a round peak spends within ten tolerances of its top, a third is within one.
 _FLAT_SHARE = 0.6
@@ -29,7 +29,7 @@ def _flat_top(swing_mm: Array, tolerance_mm: float) -> float | None:
     top_mm = swing_mm.max()
     if top_mm < 30 * tolerance_mm:
         return None
-    for first, stop in runs(swing_mm > top_mm - 12 * tolerance_mm):
+    for first, stop in spans(swing_mm > top_mm - 12 * tolerance_mm):
         peak_mm = swing_mm[first:stop]
         level_mm = float(np.percentile(peak_mm, 75))
         flat = np.abs(peak_mm - level_mm) < tolerance_mm / 2

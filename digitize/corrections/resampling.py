@@ -7,7 +7,7 @@ from scipy.signal import resample_poly
 
 from asperity.arrays import Array
 
-from ..quality import runs
+from ..tracing.path import spans
 
 _OVERSAMPLING = 8
 
@@ -43,11 +43,13 @@ def resample(times: Array, values: Array, grid: Array) -> Array:
     return resample_poly(means, 1, _OVERSAMPLING, window=("kaiser", 8.0), padtype="edge")
 
 
-def spread(times: Array, flags: Array, grid: Array) -> Array:
-    """Which samples of the even `grid` lie in a flagged stretch of the points."""
+def spread(times: Array, flags: Array, grid: Array, shortest: float = 0.0) -> Array:
+    """Which samples of the even `grid` lie in a flagged stretch of the points, of `shortest` or longer."""
     mask = np.zeros(len(grid), dtype=bool)
     step = grid[1] - grid[0]
-    for first, stop in runs(flags):
+    for first, stop in spans(flags):
+        if times[stop - 1] - times[first] < shortest:
+            continue
         begin, end = (round((times[index] - grid[0]) / step) for index in (first, stop - 1))
         mask[max(begin, 0) : max(end + 1, 0)] = True
     return mask
@@ -56,7 +58,7 @@ def spread(times: Array, flags: Array, grid: Array) -> Array:
 def bridge(samples: Array, missing: Array, longest: int) -> Array:
     """Fill each gap of up to `longest` samples with a smooth curve that carries on from both its sides."""
     filled = samples.copy()
-    for first, stop in runs(missing):
+    for first, stop in spans(missing):
         reach = max(stop - first, 6) * 2 // 3
         if stop - first > longest or first < reach or stop + reach > len(samples):
             continue

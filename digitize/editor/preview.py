@@ -16,10 +16,10 @@ from asperity.settings import parse_settings
 from ..digitized import Digitized, digitize_scan, stated_dpi
 from ..line import TimedLine
 from ..line_path import Route, trace_route
-from ..quality import describe, runs, span_masks
+from ..quality import describe, span_masks
 from ..scan import Scan
 from ..sheet import Sheet
-from ..tracing.path import PenPath
+from ..tracing.path import PenPath, spans
 from .sheet_file import Draft
 
 _ANY_TIME = "2000-01-01T00:00:00"
@@ -80,7 +80,7 @@ def _shown(result: Digitized, provisional: bool) -> dict[str, Any]:
             "start_s": result.start_s,
             "delta_s": trace.stats.delta,
             "reference": str(timing.reference + timedelta(seconds=timing.clock_correction_s))[:-6],
-            "spans": {kind: runs(mask) for kind, mask in span_masks(trace).items()},
+            "spans": {kind: spans(mask) for kind, mask in span_masks(trace).items()},
             "summary": describe(trace),
         },
         "warnings": []
@@ -97,7 +97,7 @@ def _line(result: Digitized, line: TimedLine, provisional: bool) -> dict[str, An
     return {
         "points": placed.path.points_px.round(2).tolist(),
         "times_s": np.maximum.accumulate(line.times_s).round(3).tolist(),
-        "spans": {kind: runs(mask) for kind, mask in result.masks_along(line).items()},
+        "spans": {kind: spans(mask) for kind, mask in result.masks_along(line).items()},
         "marks": placed.marks_px.round(1).tolist(),
         "mark_times": [f"{reference + timedelta(seconds=seconds):%H:%M:%S}" for seconds in marks_s],
         "rest": placed.geometry.to_pixels([0, 10], 0).tolist(),

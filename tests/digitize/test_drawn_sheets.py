@@ -7,8 +7,6 @@ import pytest
 from sheets import drawn_sheet, misfit, quake_mm, rewrite, seconds
 
 from digitize import Pendulum, SmokedPaper, digitize_sheet, pendulum_of, span_masks
-from digitize.corrections.marks import sharpen_mark
-from digitize.scan import read_scan
 
 pytestmark = pytest.mark.filterwarnings("ignore::asperity.AsperityWarning")
 STEADY = SmokedPaper(speed_variation=0.005)
@@ -37,15 +35,3 @@ def test_lifts_are_detected_as_marks(tmp_path):
     stated_px = np.array(tomllib.loads(path.read_text())["time"]["marks_px"])
     rewrite(path, lambda sheet: sheet["time"].update(marks_px=[], detect_marks=True, paper_speed_mm_min=30))
     assert digitize_sheet(path).lines[0].placed.marks_px == pytest.approx(stated_px[:3], abs=1.0)
-
-
-def test_whole_pixel_marks_are_sharpened(tmp_path):
-    before_px, after_px = [], []
-    for seed in range(8):
-        path = drawn_sheet(tmp_path, 0, seed=seed)
-        marks_px = np.array(tomllib.loads(path.read_text())["time"]["marks_px"])
-        pixels, line_px = read_scan(path.with_suffix(".jpg")).pixels, np.linspace(*marks_px[[0, -1]], 3000)
-        for mark_px in marks_px[1:]:
-            before_px.append(mark_px.round()[0] - mark_px[0])
-            after_px.append(sharpen_mark(pixels, line_px, mark_px.round())[0] - mark_px[0])
-    assert np.linalg.norm(after_px) < 0.7 * np.linalg.norm(before_px)

@@ -111,6 +111,7 @@ def test_from_a_bare_scan_to_a_sheet_that_the_command_reproduces(browser, tmp_pa
             page.stroke(marks_px[0])
             page.settle()
             assert page["chart-title"].text == "Provisional trace"
+            assert "Still needed: Station code" in page["notes"].text
             page["tool-mark"].click()
             for index in (2, 0, 3, 1):
                 page.stroke(marks_px[index])

@@ -2,7 +2,7 @@
 
 import { clamp, colour, onWheel, painter, pointerAt, polyline } from "./canvas.js";
 
-const MARGIN = { left: 62, right: 18, top: 8, bottom: 24 };
+const MARGIN = { left: 62, right: 26, top: 8, bottom: 24 };
 
 function ticks(low, high, most) {
   const rough = (high - low) / most;

@@ -1,8 +1,8 @@
 // The panel of constants. A field's name is its key in the sheet file.
 
-const TIME = { kind: "time", example: "1945-01-12 18:38:00" };
+const TIME = { kind: "time", example: "year-mm-dd hh:mm:ss" };
 const DIRECTIONS = { "": "", N: "north", S: "south", E: "east", W: "west", U: "up", D: "down" };
-const ARCS = { "": "towards later times", earlier: "towards earlier times", none: "no arc" };
+const ARCS = { "": "to later times", earlier: "to earlier times", none: "no arc" };
 
 const SECTIONS = {
   Sheet: [
@@ -66,12 +66,12 @@ export class Form {
   #fields = [];
 
   constructor(root, draft, scan) {
-    this.draft = draft;
+    Object.assign(this, { draft, scan });
     for (const [title, fields] of Object.entries(SECTIONS)) {
       const rows = fields.map((field) => this.#row(...field));
       root.append(element("details", { open: title !== "More" }, element("summary", {}, title), ...rows));
     }
-    if (scan.dpi) root.elements.dpi.placeholder = `${scan.dpi}, from the image`;
+    if (scan.dpi) root.elements.dpi.placeholder = `${scan.dpi} (in the image)`;
     root.addEventListener("submit", (event) => event.preventDefault());
   }
 
@@ -87,11 +87,21 @@ export class Form {
     }
   }
 
-  // Tint the fields that a message is about.
+  // The empty fields without which there is no trace.
+  get lacking() {
+    const { time } = this.draft.values;
+    const needed = ["station", "up", this.draft.hasMarks ? "time.first_mark" : "time.start"];
+    if (!this.scan.dpi) needed.push("dpi");
+    if (!(time.marks_px?.length > 1)) needed.push("time.paper_speed_mm_min");
+    return this.#fields.filter(({ name, input }) => needed.includes(name) && !input.value);
+  }
+
+  // Tint the fields that are lacking, or else those that a message is about.
   blame(problem) {
+    const lacking = problem ? this.lacking : [];
     for (const { name, input } of this.#fields) {
       const named = new RegExp(`\\b${name.split(".").at(-1)}\\b`).test(problem ?? "");
-      input.setAttribute("aria-invalid", named);
+      input.setAttribute("aria-invalid", lacking.length ? lacking.some((field) => field.name === name) : named);
     }
   }
 
@@ -110,7 +120,7 @@ export class Form {
       this.draft.commit();
     });
     const row = element("label", { title: help ? `${help} (${name})` : name }, text, input);
-    this.#fields.push({ name, input, row, kind, ...rest });
+    this.#fields.push({ name, text, input, row, kind, ...rest });
     return row;
   }
 }

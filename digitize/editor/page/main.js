@@ -58,6 +58,10 @@ function hasEnds() {
 function notes() {
   const { problem, trace, warnings } = session.result;
   if (!hasEnds()) return [["ready", "Begin with the two ends of the line."]];
+  if (problem && form.lacking.length) {
+    const names = form.lacking.map(({ name, text }) => (name.includes("speed") ? `${text}, or two time marks` : text));
+    return [["problem", `Still needed: ${names.join("; ")}.`]];
+  }
   if (problem) return [["problem", problem]];
   if (!trace) return [];
   return [...warnings.map((text) => ["warning", text]), ["ready", "The sheet is complete."]];

@@ -19,7 +19,7 @@ export function paintPaths(context, view, lines, current) {
     context.globalAlpha = index === current ? 1 : 0.5;
     if (index === current) paintRestLine(context, view, line);
     polyline(context, points, colour("path"), 1.4);
-    for (const [kind, spans] of Object.entries(line.spans)) {
+    for (const [kind, spans] of Object.entries(line.spans).reverse()) {
       for (const [first, stop] of spans) polyline(context, points.slice(first, stop + 1), colour(kind), 3);
     }
   });
