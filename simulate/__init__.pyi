@@ -4,3 +4,6 @@ from .motion.synthetics import permanent_displacement as permanent_displacement
 from .scenario.builder import build_scenario as build_scenario
 from .scenario.regions import cell_regions as cell_regions
 from .scenario.scaling import recipe as recipe
+from .study.places import Grid as Grid
+from .study.places import Profile as Profile
+from .study.run import run_simulation as run_simulation

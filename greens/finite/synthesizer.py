@@ -97,7 +97,7 @@ class Synthesizer:
         farthest = ranges_km[..., 1].max(axis=0)
         if farthest.max() > MAX_DISTANCE_KM:
             raise InputError(
-                f"{sites[self.indices[farthest.argmax()]].name} is {farthest.max():.0f} km from the fault, and "
+                f"{sites[self.indices[farthest.argmax()]].name} is {farthest.max():.0f} km from the fault; "
                 f"flat layers serve up to {MAX_DISTANCE_KM:.0f} km. Check its coordinates, or leave it out."
             )
         self._lines = [self._lines_of(segment) for segment in range(len(source.faults))]

@@ -22,7 +22,7 @@ from greens.layers import LayeredModel
 from greens.sites import Site
 
 from ..scenario.regions import cell_regions
-from .geometry import clear_of_faults
+from .geometry import clear_of_faults, segment_distances_km
 
 Keep = Literal["slip", "moment"]
 Part = Literal["all", "deep", "shallow"]
@@ -32,12 +32,13 @@ MAX_BYTES = 4e9
 # A band spans about this much down dip at 1 Hz. Its Green's functions are all that is in memory at a time,
 # and deep bands get by with far fewer distances than those in slow layers.
 _BAND_KM_HZ = 4.0
+_STATIC_ZONES_KM = [2.0, 10.0]
 _PIECES = 32
 
 
 @dataclass(frozen=True, eq=False)
 class Source:
-    """A slip model in an earth model. `shallow` marks the cells of the shallow part, if it is wanted apart."""
+    """A slip model in an earth model. `shallow` marks the cells of the shallow part, if it has one."""
 
     model: SlipModel
     layers: LayeredModel
@@ -56,8 +57,8 @@ class Source:
         depths_km = model.cells.depth_km
         if not depths_km.min() < shallow_depth_km <= depths_km.max():
             raise InputError(
-                f"shallow_depth_km is {shallow_depth_km:g}, which leaves one part empty. The cells' centres lie "
-                f"from {depths_km.min():.3g} to {depths_km.max():.3g} km; give a depth between."
+                f"shallow_depth_km is {shallow_depth_km:g}, which leaves one part empty. The cells' centres "
+                f"lie from {depths_km.min():.3g} to {depths_km.max():.3g} km; give a depth between."
             )
         return cls(model, layers, keep, depths_km < shallow_depth_km)
 
@@ -87,12 +88,12 @@ def select_part(by_part: Array, part: Part) -> Array:
 
 
 def site_spectra(source: Source, sites: Sequence[Site], grid: FrequencyGrid, top_hz: float) -> Array:
-    """Displacement as (part, site, north/east/up, frequency). The parts are deep and shallow, or the whole."""
+    """Displacement as (part, site, north/east/up, frequency). The parts: deep and shallow, or the whole."""
     check_site_count(len(sites))
     if (needed_bytes := 48.0 * len(sites) * len(grid.omega)) > MAX_BYTES:
         raise InputError(
-            f"{len(sites):,} sites at {len(grid.omega):,} frequencies need {needed_bytes / 1e9:.0f} GB; the limit "
-            f"is {MAX_BYTES / 1e9:.0f}. Take fewer sites, a lower frequency or a shorter duration."
+            f"{len(sites):,} sites at {len(grid.omega):,} frequencies need {needed_bytes / 1e9:.0f} GB; "
+            f"the limit is {MAX_BYTES / 1e9:.0f}. Take fewer sites, a lower frequency or a shorter duration."
         )
     model, front = source.model, Front.of(source.model)
     FiniteSource(model.faults, source.layers, front)  # Refuses a fault in the air by its own number.
@@ -103,7 +104,7 @@ def site_spectra(source: Source, sites: Sequence[Site], grid: FrequencyGrid, top
         else np.array([~source.shallow, source.shallow])
     )
     spectra = np.zeros((len(parts), len(sites), 3, len(grid.omega)), np.complex64)
-    jobs = [(group, band) for group in _groups(source, sites).items() for band in _bands(model, top_hz)]
+    jobs = [(group, band) for group in _groups(source, sites, not top_hz) for band in _bands(model, top_hz)]
     for (earth, indices), (faults, cells) in track(jobs, "Ground motion"):
         band_front = Front(front.frame, front.origin_km[cells], front.slowness_s_km[cells])
         finite = FiniteSource(faults, earth, band_front, dispersive=source.keep == "slip")
@@ -119,12 +120,18 @@ def site_spectra(source: Source, sites: Sequence[Site], grid: FrequencyGrid, top
     return spectra
 
 
-def _groups(source: Source, sites: Sequence[Site]) -> dict[LayeredModel, list[int]]:
-    """The sites by the earth model whose rigidity turns slip into moment for them."""
+def _groups(source: Source, sites: Sequence[Site], static: bool) -> list[tuple[LayeredModel, list[int]]]:
+    """The sites by the earth model whose rigidity turns slip into moment for them.
+
+    The nearest site of a group sets how finely all of them see the fault down dip. Static Green's functions
+    are cheap, so there it pays to group by distance too.
+    """
+    distances_km = segment_distances_km(source.model.faults, sites).min(axis=0)
+    zones = np.digitize(distances_km, _STATIC_ZONES_KM if static else [0.0]).tolist()
     groups = defaultdict(list)
-    for index, site in enumerate(sites):
-        groups[site.layers or source.layers if source.keep == "slip" else source.layers].append(index)
-    return groups
+    for index, (site, zone) in enumerate(zip(sites, zones, strict=True)):
+        groups[site.layers if site.layers and source.keep == "slip" else source.layers, zone].append(index)
+    return [(earth, indices) for (earth, _), indices in groups.items()]
 
 
 def _bands(model: SlipModel, top_hz: float) -> Iterator[tuple[tuple[Fault, ...], Array]]:

@@ -10,24 +10,21 @@ from obspy import Stream, Trace, UTCDateTime
 
 from asperity.arrays import Array
 from asperity.errors import InputError, suggest, warn
-from asperity.filters import Butterworth
+from asperity.settings import parse_settings
 from asperity.slip_model import SlipModel
 from greens.finite.synthesizer import MAX_DISTANCE_KM
 from greens.frequencies import DEFAULT_TOLERANCE, StaticGrid
 from greens.layers import LayeredModel
 from greens.sites import Site
 
-from .geometry import nearest_strikes, segment_distances_km, to_fault_axes
-from .sampling import Sampling
-from .summation import MAX_BYTES, Keep, Part, Source, check_site_count, select_part, site_spectra
+from .geometry import nearest_strikes, to_fault_axes
+from .sampling import Sampling, SamplingOptions
+from .summation import Keep, Part, Source, check_site_count, select_part, site_spectra
 
 Quantity = Literal["displacement", "velocity", "acceleration"]
 Axes = Literal["geographic", "fault"]
 
 UNITS: dict[Quantity, str] = {"displacement": "m", "velocity": "m/s", "acceleration": "m/s**2"}
-_SITES_AT_A_TIME = 128
-# The taper is then half way down where a Butterworth filter of order 4 passes 1 %.
-_TOP_PER_CORNER = 2.5
 _UNFINISHED_SHARE = 0.25
 
 
@@ -69,16 +66,12 @@ class GroundMotion:
             if value not in known:
                 raise InputError(f"{name} is '{value}'. {suggest(str(value), known)}")
         spectra = select_part(self._spectra[:, sites], part)
-        if (needed_bytes := 24.0 * len(spectra) * self._sampling.count) > MAX_BYTES:
-            raise InputError(
-                f"the samples of {len(spectra):,} sites need {needed_bytes / 1e9:.0f} GB; the limit is "
-                f"{MAX_BYTES / 1e9:.0f}. Take fewer sites, a longer dt or a shorter duration."
-            )
+        self._sampling.check_room(len(spectra))
         if axes == "fault":
             spectra = to_fault_axes(spectra, self.strikes[sites])
         derivative = (1j * self._sampling.grid.omega) ** list(UNITS).index(quantity)
         samples = np.empty((*spectra.shape[:2], self._sampling.count))
-        for batch in _batches(len(spectra)):
+        for batch in self._sampling.batches(len(spectra)):
             samples[batch] = self._sampling.samples(spectra[batch] * derivative)
         return samples
 
@@ -114,9 +107,9 @@ class GroundMotion:
         return stream
 
     def peaks(self, quantity: Quantity, part: Part = "all") -> Array:
-        """The largest sizes as (site, 4): fault-parallel, fault-normal, vertical, and the horizontal vector."""
+        """The largest sizes as (site, 4): fault-parallel, fault-normal, vertical, horizontal vector."""
         peaks = np.empty((len(self.sites), 4))
-        for batch in _batches(len(self.sites)):
+        for batch in self._sampling.batches(len(self.sites)):
             samples = self.samples(quantity, "fault", part, batch)
             peaks[batch, :3] = np.abs(samples).max(axis=-1)
             peaks[batch, 3] = np.sqrt((samples[:, :2] ** 2).sum(axis=1).max(axis=-1))
@@ -147,25 +140,20 @@ def ground_motion(
     shallow extension knows its own. Each cell is integrated on as many points as the band and its distance
     from the site require, for a relative error of about ten times `tolerance` at worst.
     """
-    if model.history is None:
-        raise InputError(
-            "this slip model has no timing, so it gives permanent displacement only. Add a rupture velocity "
-            "and a rise time with `asperity convert`, or simulate with --static."
-        )
+    asked = {"max_frequency_hz": max_frequency_hz, "duration_s": duration_s, "dt": dt, "band_hz": band_hz}
+    options = parse_settings(SamplingOptions, asked | {"tolerance": tolerance})
     check_site_count(len(sites))
-    band = None if band_hz is None else Butterworth(*band_hz)
-    if max_frequency_hz is None:
-        max_frequency_hz = _TOP_PER_CORNER * band.high_hz if band else 1.0
-    if not 1e-3 <= max_frequency_hz <= 100:
-        raise InputError(f"max_frequency_hz is {max_frequency_hz:g}. Give 0.001 to 100.")
-    if duration_s is None:
-        duration_s = _duration_s(model, sites, layers, max_frequency_hz)
-    sampling = Sampling.choose(max_frequency_hz, duration_s, dt, tolerance)
     source = Source.of(model, layers, keep, shallow_depth_km)
+    return synthesize(
+        source, sites, Sampling.choose(options, source, sites), nearest_strikes(model.faults, sites)
+    )
+
+
+def synthesize(source: Source, sites: Sequence[Site], sampling: Sampling, strikes: Array) -> GroundMotion:
     spectra = site_spectra(source, sites, sampling.grid, sampling.resolved_hz)
-    spectra *= sampling.taper * (band.transfer(sampling.grid.omega) if band else 1)
-    origin = UTCDateTime(model.hypocentre.time if model.hypocentre and model.hypocentre.time else 0)
-    motion = GroundMotion(tuple(sites), nearest_strikes(model.faults, sites), origin, sampling, spectra)
+    spectra *= sampling.transfer
+    start = source.model.hypocentre
+    motion = GroundMotion(tuple(sites), strikes, UTCDateTime((start and start.time) or 0), sampling, spectra)
     _warn_if_unfinished(motion)
     return motion
 
@@ -194,10 +182,6 @@ def static_parts(source: Source, sites: Sequence[Site], tolerance: float) -> Arr
     ].real.astype(float)
 
 
-def _batches(count: int) -> list[slice]:
-    return [slice(start, start + _SITES_AT_A_TIME) for start in range(0, count, _SITES_AT_A_TIME)]
-
-
 def _location_codes(sites: Sequence[Site]) -> list[str]:
     namesakes = defaultdict(list)
     for index in sorted(range(len(sites)), key=lambda index: sites[index].depth_km):
@@ -206,30 +190,15 @@ def _location_codes(sites: Sequence[Site]) -> list[str]:
     return [codes.get(index, "") for index in range(len(sites))]
 
 
-def _duration_s(
-    model: SlipModel, sites: Sequence[Site], layers: LayeredModel, max_frequency_hz: float
-) -> float:
-    """Until waves at 0.8 of the top 3 km's mean vs have come from every segment, and four periods more."""
-    top_km = 3.0
-    earths = {site.layers or layers for site in sites}
-    slowness_s_km = max(
-        (earth.thickness_between_km(0.0, top_km) / earth.vs_km_s).sum() / top_km for earth in earths
-    )
-    farthest_km = min(segment_distances_km(model.faults, sites).max(), MAX_DISTANCE_KM)
-    crossing_km = max(np.hypot(fault.length_km, fault.width_km) for fault in model.faults)
-    travel_s = (farthest_km + crossing_km / 2) * slowness_s_km / 0.8
-    return float(5 * np.ceil((model.end_time_s + travel_s + 4 / max_frequency_hz) / 5))
-
-
 def _warn_if_unfinished(motion: GroundMotion) -> None:
     shaking: list[int] = []
-    for batch in _batches(len(motion.sites)):
+    for batch in motion._sampling.batches(len(motion.sites)):
         speed = np.linalg.norm(motion.samples("velocity", sites=batch), axis=1)
         last = speed[:, -max(1, speed.shape[1] // 20) :].max(axis=1)
         shaking.extend(batch.start + np.flatnonzero(last > _UNFINISHED_SHARE * speed.max(axis=1)))
     if shaking:
         others = f" and {len(shaking) - 1} more" if len(shaking) > 1 else ""
         warn(
-            f"{motion.sites[shaking[0]].name}{others}: the shaking has not ended at {motion.times_s[-1]:g} s, so "
-            "peaks may be missed. Lengthen the duration."
+            f"{motion.sites[shaking[0]].name}{others}: the shaking has not ended at {motion.times_s[-1]:g} s, "
+            "so peaks may be missed. Lengthen the duration."
         )

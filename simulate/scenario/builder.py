@@ -8,8 +8,9 @@ from typing import Any
 
 import numpy as np
 
-from asperity.errors import InputError, located
+from asperity.errors import located
 from asperity.fault import Hypocentre
+from asperity.limits import check_model_size
 from asperity.settings import parse_settings, read_settings
 from asperity.slip_functions import RegularizedYoffe, SlipFunction, window_shares
 from asperity.slip_model import SlipModel
@@ -23,7 +24,6 @@ from .scaling import Recipe, recipe
 from .settings import Scenario
 from .zoning import Zoning, rupture_velocity_km_s
 
-MAX_HISTORY_BYTES = 2e9
 # Slip rates are sampled this often in a period of fmax: 0.02 s for the usual 6 Hz.
 _STEPS_PER_FMAX_PERIOD = 25 / 3
 
@@ -130,11 +130,7 @@ def _hypocentre(scenario: Scenario, planes: Sequence[Plane], fronts: Sequence[Fr
 
 def _history(regions: CellRegions, functions: Sequence[SlipFunction], step_s: float) -> SlipHistory:
     count = int(np.ceil(max(function.duration_s for function in functions) / step_s))
-    if (needed_bytes := 16.0 * count * len(regions.index)) > MAX_HISTORY_BYTES:
-        raise InputError(
-            f"the slip rates of {len(regions.index):,} cells need {needed_bytes / 1e9:.1f} GB; the limit is "
-            f"{MAX_HISTORY_BYTES / 1e9:.0f}. Raise cell_km or lower fmax_hz."
-        )
+    check_model_size(len(regions.index), count)
     slips_m = []
     for region, function in zip(regions.regions, functions, strict=True):
         direction = np.cos(np.radians(region.rake)), np.sin(np.radians(region.rake))

@@ -1,13 +1,14 @@
 """The regions of a characterized source, and how a SlipModel remembers them."""
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
 import numpy as np
 
 from asperity.arrays import Array
-from asperity.errors import InputError
+from asperity.errors import warn
 from asperity.slip_model import SlipModel
 
 Kind = Literal["asperity", "background", "uniform", "shallow patch", "shallow background"]
@@ -64,11 +65,10 @@ def cell_regions(model: SlipModel) -> CellRegions | None:
     """The regions of a model that `build_scenario` made, or None for any other model."""
     if "cell_region" not in model.settings:
         return None
-    try:
+    with suppress(KeyError, TypeError, ValueError):
         regions = [Region(**values) for values in model.settings["regions"]]
         index = np.array(model.settings["cell_region"], int)
         if index.shape == model.slip_m.shape and index.min() >= 0 and index.max() < len(regions):
             return CellRegions(regions, index)
-    except (KeyError, TypeError, ValueError):
-        pass
-    raise InputError("the regions in this model's settings do not match its cells. Build the scenario again.")
+    warn("this scenario's cells have changed since it was built, so its regions are no longer known.")
+    return None

@@ -177,7 +177,7 @@ def test_a_record_that_ends_during_the_shaking_is_flagged(rupture):
     [
         ({"max_frequency_hz": 0}, "max_frequency_hz is 0"),
         ({"max_frequency_hz": np.nan}, "max_frequency_hz is nan"),
-        ({"dt": 0.5}, "at most 0.321 s"),
+        ({"dt": 0.5}, "to 0.321 s"),
         ({"duration_s": 1e9}, "duration_s is"),
         ({"keep": "slips"}, "Did you mean 'slip'"),
         ({"shallow_depth_km": 30}, "leaves one part empty"),
