@@ -76,7 +76,7 @@ class FrequencyGrid:
         return damped * (np.exp(self.damping_per_s * self.times_s) / self.dt)
 
     def evaluation(self, times_s: Array) -> Array:
-        """The matrix (frequency, time) whose product with spectra has the signal at any times as real part."""
+        """A matrix (frequency, time): the real part of its product with spectra is the signal."""
         weights = self._roll_off * np.where(self.omega.real > 0, 2, 1) / self.period_s
         return weights[:, None] * np.exp(1j * np.outer(self.omega, times_s))
 

@@ -1,0 +1,88 @@
+"""The normal equations of a system, to be solved for many strengths of smoothing."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from asperity.arrays import Array
+
+from .smoothing import Roughness
+from .solvers import active_set
+from .system import System
+
+# No layered model predicts the last hundredth of a record's energy, so no choice is made to explain it.
+MODEL_ERROR_SHARE = 0.01
+# Searches weigh misfits as if each record held this few independent data, since its errors hang together.
+DATA_PER_RECORD = 10
+_RIDGE = 1e-11
+
+
+@dataclass(frozen=True, eq=False)
+class Prior:
+    """What is added to the misfit: beta0^2 x'(`roughness`)x, and a price on the moment, `moment`'x.
+
+    `roughness` is L'L times sum G^2 / sum L^2 of the unreduced system, which makes beta0 the normalized one.
+    """
+
+    roughness: sparse.coo_array
+    moment: Array
+    nullity: int
+
+    @classmethod
+    def of(cls, system: System, roughness: Roughness, design_norm2: float) -> "Prior":
+        basis, expansion = system.basis, system.reduction.matrix
+        laplacian = roughness.laplacian @ expansion
+        scale = design_norm2 / ((roughness.laplacian**2).sum() or 1)
+        moment = np.tile((basis.along_rake * basis.cell_moment_nm_per_m).ravel(), basis.windows)
+        nullity = (basis.size - roughness.rank) * system.reduction.windows.shape[1] // basis.windows
+        return cls((scale * laplacian.T @ laplacian).tocoo(), moment @ expansion, nullity)
+
+    def add_to(self, normal: Array, beta0: float) -> Array:
+        """Turn G'G, in place, into the matrix of the smoothed problem."""
+        normal[self.roughness.coords] += beta0**2 * self.roughness.data
+        normal.flat[:: len(normal) + 1] += _RIDGE * np.diagonal(normal).mean()
+        return normal
+
+    def penalty(self, unknowns: Array) -> float:
+        return float(unknowns @ (self.roughness @ unknowns))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    system: System
+    prior: Prior
+
+    @cached_property
+    def design(self) -> Array:
+        return self.system.design()
+
+    @cached_property
+    def normal(self) -> Array:
+        return self.design.T @ self.design
+
+    @cached_property
+    def projected(self) -> Array:
+        return self.design.T @ self.system.observed
+
+    @cached_property
+    def energy(self) -> float:
+        return float(self.system.observed @ self.system.observed)
+
+    def matrix(self, beta0: float) -> Array:
+        return self.prior.add_to(self.normal.copy(), beta0)
+
+    def solve(self, beta0: float, start: Array | None = None, price: float = 0.0) -> Array:
+        """Minimize |G x - d|^2 + beta^2 |L x|^2 + `price` M0 over x >= 0."""
+        return active_set.minimize(self.matrix(beta0), self.projected - price / 2 * self.prior.moment, start)
+
+    def residual(self, unknowns: Array) -> Array:
+        return self.system.observed - self.design @ unknowns
+
+    def misfit(self, unknowns: Array) -> float:
+        """The share of the weighted data's energy that is left."""
+        return float((self.residual(unknowns) ** 2).sum()) / self.energy
+
+    def objective(self, unknowns: Array, beta0: float) -> float:
+        return self.misfit(unknowns) + beta0**2 * self.prior.penalty(unknowns) / self.energy

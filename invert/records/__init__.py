@@ -1,0 +1,1 @@
+"""From users' files and streams to the records that are fitted."""

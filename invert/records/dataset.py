@@ -1,0 +1,56 @@
+"""All that a project gives to be fitted, read and checked before any long computation."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from asperity.errors import InputError, located, warn
+from digitize import Digitized
+from greens import LayeredModel
+
+from ..project import Project
+from .channels import Inputs, read_channels
+from .offsets import OffsetSet, read_offsets
+from .preparation import prepare_record
+from .record import Record
+from .rotation import distinctly_named, rotated
+
+
+@dataclass(frozen=True, eq=False)
+class Dataset:
+    earth: LayeredModel
+    records: tuple[Record, ...]
+    offsets: tuple[OffsetSet, ...]
+    sheets: tuple[Digitized, ...]
+
+
+def read_earth(project: Project, inputs: Inputs) -> LayeredModel:
+    model, q_reference_hz = project.earth.model, project.earth.q_reference_hz
+    if isinstance(model, str):
+        return LayeredModel.read(inputs.root / model, q_reference_hz)
+    with located("earth.model"):
+        return LayeredModel.from_rows(model, q_reference_hz)
+
+
+def read_dataset(project: Project, inputs: Inputs, earth: LayeredModel) -> Dataset:
+    records, sheets = [], []
+    for number, block in enumerate(project.waveforms, 1):
+        with located(f"waveforms[{number}]"):
+            channels, digitized = read_channels(project, block, inputs)
+            prepared = []
+            for channel in channels:
+                with located(channel.trace.id):
+                    record = prepare_record(channel, block, project, earth)
+                if (
+                    any(len(piece) and np.ptp(piece.data) for piece in channel.pieces)
+                    and record.observed.any()
+                ):
+                    prepared.append(record)
+                else:
+                    warn(f"{channel.trace.id} is flat, so it is left out.")
+            if not prepared:
+                raise InputError("all its records are flat. Check the files.")
+        records += rotated(prepared)
+        sheets += digitized
+    offsets = [read_offsets(inputs.root / b.file, b, project.earth.q_reference_hz) for b in project.offsets]
+    return Dataset(earth, tuple(distinctly_named(records)), tuple(offsets), tuple(sheets))

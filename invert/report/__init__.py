@@ -1,0 +1,1 @@
+"""The files and figures that an inversion writes."""

@@ -1,0 +1,1 @@
+"""Searches over what the linear system takes as given."""

@@ -1,0 +1,101 @@
+"""How much to smooth, and what price to put on the moment."""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import ndimage
+
+from asperity.arrays import Array
+from asperity.progress import track
+
+from ..problem import MODEL_ERROR_SHARE, Problem
+from ..solvers.active_set import cholesky
+from ..system import System
+
+BETA0_VALUES = np.geomspace(10, 0.01, 13)
+# ABIC knows nothing of positivity, which smooths already. So it may raise the least misfit by this much only.
+MOST_MISFIT_RATIO = 1.5
+DEFAULT_MOMENT_DAMPING = 0.4
+
+
+@dataclass(frozen=True, eq=False)
+class TradeOff:
+    """At each beta0, in falling order: the share of misfit, the roughness, ABIC and the moment."""
+
+    beta0: Array
+    misfit: Array
+    roughness: Array
+    abic: Array
+    moment_nm: Array
+    solutions: list[Array]
+
+    @property
+    def best_beta0(self) -> float:
+        """ABIC's minimum, or less where that would cost too much of the fit."""
+        fine = np.geomspace(self.beta0[-1], self.beta0[0], 200)
+        log_beta0, floored = np.log(self.beta0[::-1]), self.misfit[::-1] + MODEL_ERROR_SHARE
+        affordable = fine[np.interp(np.log(fine), log_beta0, floored) <= MOST_MISFIT_RATIO * floored.min()]
+        return float(min(np.exp(lowest_point(log_beta0, self.abic[::-1])), affordable.max(initial=fine[0])))
+
+    def start_near(self, beta0: float) -> Array:
+        return self.solutions[np.abs(self.beta0 - beta0).argmin()]
+
+
+def trade_off(problem: Problem, values: Array = BETA0_VALUES) -> TradeOff:
+    """Each solution starts from the last, which leaves a few steps of the active set."""
+    solutions: list[Array] = []
+    for beta0 in track(values, "Choosing the smoothing"):
+        solutions.append(problem.solve(beta0, solutions[-1] if solutions else None))
+    count = independent_count(problem.system, problem.residual(solutions[len(solutions) // 2]))
+    basis, expand = problem.system.basis, problem.system.reduction.expand
+    return TradeOff(
+        values,
+        np.array([problem.misfit(x) for x in solutions]),
+        np.sqrt([max(problem.prior.penalty(x), 0) / problem.energy for x in solutions]),
+        np.array([abic(problem, x, beta0, count) for x, beta0 in zip(solutions, values, strict=True)]),
+        np.array([basis.moment_nm(expand(x)) for x in solutions]),
+        solutions,
+    )
+
+
+def abic(problem: Problem, unknowns: Array, beta0: float, count: float) -> float:
+    """(N + P - M) ln s - P ln beta^2 + ln det(G'G + beta^2 L'L) (Yabuki and Matsu'ura 1992), less a constant."""
+    nullity = problem.prior.nullity
+    # Offsets alone come with real errors, and a few precise ones can rightly be fitted closer than records.
+    floor = MODEL_ERROR_SHARE * problem.energy if problem.system.data.records else count / 4
+    objective = problem.objective(unknowns, beta0) * problem.energy + floor
+    fit = max(count - nullity, 1) * np.log(objective)
+    return float(fit + log_determinant(problem.matrix(beta0)) - (len(unknowns) - nullity) * np.log(beta0**2))
+
+
+def log_determinant(matrix: Array) -> float:
+    return float(2 * np.log(np.diagonal(cholesky(matrix))).sum())
+
+
+def independent_count(system: System, residual: Array) -> float:
+    """How many independent data there are: for each record, the width that its residual's spectrum fills."""
+    count = float(len(system.offset_design))
+    for rows in system.record_rows:
+        spectrum = np.fft.rfft(residual[rows], 2 * len(residual[rows]))
+        power = ndimage.uniform_filter1d(np.abs(spectrum) ** 2, 7)
+        count += power.sum() ** 2 / ((power**2).sum() or 1)
+    return count
+
+
+def moment_price(problem: Problem, undamped: Array, damping: float) -> float:
+    """The price at which 1 % more moment must remove `damping` % of the misfit.
+
+    Band-passed records hardly see slow slip, and positivity lets it soak up errors of the earth model.
+    The price follows the misfit, so data that are fitted well keep their moment.
+    """
+    moment_nm = problem.prior.moment @ undamped
+    return damping * problem.misfit(undamped) * problem.energy / moment_nm if moment_nm else 0.0
+
+
+def lowest_point(x: Array, y: Array) -> float:
+    """The vertex of the parabola through the lowest sample and its neighbours, or the end that is lowest."""
+    best = int(np.argmin(y))
+    if best in (0, len(x) - 1):
+        return float(x[best])
+    curvature, slope, _ = np.polyfit(x[best - 1 : best + 2] - x[best], y[best - 1 : best + 2], 2)
+    return float(x[best] - slope / (2 * curvature) if curvature > 0 else x[best])

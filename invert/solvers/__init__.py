@@ -1,0 +1,1 @@
+"""Solvers for slip that cannot be negative."""
