@@ -4,6 +4,7 @@ from .motion.synthetics import permanent_displacement as permanent_displacement
 from .scenario.builder import build_scenario as build_scenario
 from .scenario.regions import cell_regions as cell_regions
 from .scenario.scaling import recipe as recipe
+from .scenario.yoffe_fit import fit_yoffe as fit_yoffe
 from .study.places import Grid as Grid
 from .study.places import Profile as Profile
 from .study.run import run_simulation as run_simulation

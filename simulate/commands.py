@@ -91,3 +91,29 @@ def simulate(
         tolerance=tolerance,
     )
     print(f"{summary['site_count']:,} sites simulated. Open {output / 'report.html'}")
+
+
+@app.command()
+def fit_yoffe(
+    model: Annotated[Path, Argument(metavar="MODEL", help="A slip model with slip histories.")],
+    above_km: Annotated[float, Option(help="Fit only the cells above this depth.")] = float("inf"),
+    output: Annotated[Path | None, Option("--output", "-o", help="A CSV file for each cell's fit.")] = None,
+) -> None:
+    """Fit regularized Yoffe functions to a model's slip histories."""
+    from statistics import median
+
+    from asperity.errors import located
+    from asperity.formats import read_model
+    from asperity.tables import write_table
+
+    from .scenario.yoffe_fit import fit_cells
+
+    with located(model):
+        table = fit_cells(read_model(model), above_km)
+    if output is not None:
+        write_table(output, table)
+    slip_m, tau_s, tau_r, fit = (
+        median(table[key]) for key in ("slip_m", "tau_s", "tau_r", "variance_reduction")
+    )
+    print(f"Medians of {len(table['slip_m'])} cells: slip {slip_m:.3g} m, variance reduction {fit:.2f}")
+    print(f"yoffe_s = [{tau_s:.3g}, {tau_r:.3g}]")

@@ -199,6 +199,6 @@ def _warn_if_unfinished(motion: GroundMotion) -> None:
     if shaking:
         others = f" and {len(shaking) - 1} more" if len(shaking) > 1 else ""
         warn(
-            f"{motion.sites[shaking[0]].name}{others}: the shaking has not ended at {motion.times_s[-1]:g} s, "
+            f"{motion.sites[shaking[0]].name}{others}: shaking has not ended at {motion.times_s[-1]:g} s, "
             "so peaks may be missed. Lengthen the duration."
         )

@@ -10,6 +10,7 @@ import numpy as np
 
 from asperity.errors import located
 from asperity.fault import Hypocentre
+from asperity.formats import read_model
 from asperity.limits import check_model_size
 from asperity.settings import parse_settings, read_settings
 from asperity.slip_functions import RegularizedYoffe, SlipFunction, window_shares
@@ -17,12 +18,15 @@ from asperity.slip_model import SlipModel
 from asperity.slip_rate import SlipHistory
 
 from .front import Front, spread_rupture
-from .placement import area_shares, asperity_blocks, place_asperities
+from .placement import area_shares, asperity_blocks, place_asperities, place_near
 from .planes import Plane, lay_planes
 from .regions import CellRegions
 from .scaling import Recipe, recipe
-from .settings import Scenario
+from .settings import AsperityBlock, Scenario
+from .template import template_asperities, template_faults
 from .zoning import Zoning, rupture_velocity_km_s
+
+Borrowed = dict[int, tuple[AsperityBlock, ...]]
 
 # Slip rates are sampled this often in a period of fmax: 0.02 s for the usual 6 Hz.
 _STEPS_PER_FMAX_PERIOD = 25 / 3
@@ -45,9 +49,9 @@ def build_scenario(
 def _build(scenario: Scenario, seed: int | None, data: Path) -> SlipModel:
     if seed is not None:
         scenario = parse_settings(Scenario, scenario.model_dump() | {"seed": seed})
-    planes = lay_planes(scenario)
+    scenario, planes, borrowed = _lay_out(scenario, data)
     source = _scale(scenario, [plane for plane in planes if plane.block.slip_m is None])
-    zonings = _zone(scenario, planes, source)
+    zonings = _zone(scenario, planes, source, borrowed)
     regions = _join(zonings)
     velocities_km_s = [rupture_velocity_km_s(scenario, plane) for plane in planes]
     fronts = spread_rupture(planes, velocities_km_s, scenario.recipe.vs_km_s)
@@ -76,6 +80,25 @@ def _build(scenario: Scenario, seed: int | None, data: Path) -> SlipModel:
     )
 
 
+def _lay_out(scenario: Scenario, data: Path) -> tuple[Scenario, list[Plane], Borrowed]:
+    """The scenario with its faults, their planes, and the asperities that some take from a slip model."""
+    if scenario.recipe.asperities_from is None:
+        return scenario, lay_planes(scenario), {}
+    path = data / scenario.recipe.asperities_from
+    template = read_model(path)
+    if not scenario.fault:
+        with located(path):
+            scenario = parse_settings(Scenario, scenario.model_dump() | {"fault": template_faults(template)})
+    planes = lay_planes(scenario)
+    with located(path):
+        found = template_asperities(template, planes, scenario.recipe.split_ratio)
+    return (
+        scenario,
+        planes,
+        {n: found[n] for n, plane in enumerate(planes) if plane.block.places_no_asperities},
+    )
+
+
 def _scale(scenario: Scenario, planes: Sequence[Plane]) -> Recipe:
     block = scenario.recipe
     return recipe(
@@ -89,16 +112,19 @@ def _scale(scenario: Scenario, planes: Sequence[Plane]) -> Recipe:
     )
 
 
-def _zone(scenario: Scenario, planes: Sequence[Plane], source: Recipe) -> list[Zoning]:
+def _zone(scenario: Scenario, planes: Sequence[Plane], source: Recipe, borrowed: Borrowed) -> list[Zoning]:
     zonings, scaled_count = [], 0
     for index, plane in enumerate(planes):
         zoning = Zoning(scenario, plane, index, source.rigidity_pa)
         with located(f"fault[{index + 1}]"):
             if plane.block.slip_m is None:
-                blocks = asperity_blocks(plane)
+                blocks = borrowed.get(index, asperity_blocks(plane))
                 values = source.segment(scaled_count, area_shares(blocks))
-                random = np.random.default_rng([scenario.seed, index])
-                rectangles = place_asperities(plane, blocks, values.asperity_areas_km2, random)
+                if index in borrowed:
+                    rectangles = place_near(plane, blocks, values.asperity_areas_km2)
+                else:
+                    random = np.random.default_rng([scenario.seed, index])
+                    rectangles = place_asperities(plane, blocks, values.asperity_areas_km2, random)
                 zoning.fill_by_recipe(values, source.asperity_stress_mpa, rectangles)
                 scaled_count += 1
             else:

@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
 
 from asperity.errors import InputError, warn
 
@@ -56,6 +57,31 @@ def place_asperities(
             return placed
     sizes = ", ".join("{:.3g} x {:.3g} km".format(*_size_km(plane, shape)) for shape in shapes)
     raise InputError(f"the asperities ({sizes}) overlap. Move them apart, change their aspect or use fewer.")
+
+
+def place_near(plane: Plane, blocks: Sequence[AsperityBlock], areas_km2: Sequence[float]) -> list[Rectangle]:
+    """Each asperity in turn at the free place nearest its centre: resized, they may not fit where they were."""
+    fault = plane.fault
+    taken = np.zeros((fault.cells_down, fault.cells_along), bool)
+    taken[: plane.shallow_rows] = True
+    placed = []
+    for block, area_km2 in zip(blocks, areas_km2, strict=True):
+        rows, columns = _shape(plane, area_km2, block.aspect)
+        blocked = sliding_window_view(sliding_window_view(taken, rows, 0).any(axis=-1), columns, 1).any(
+            axis=-1
+        )
+        tops, starts = np.nonzero(~blocked)
+        if not tops.size:
+            raise InputError("at the Recipe's area the model's asperities do not fit. Place them by hand.")
+        along_km, down_km = (
+            (starts + columns / 2) * fault.cell_length_km,
+            (tops + rows / 2) * fault.cell_width_km,
+        )
+        best = np.argmin(np.hypot(along_km - block.along_km, down_km - block.down_km))
+        top, start = int(tops[best]), int(starts[best])
+        placed.append(Rectangle(slice(top, top + rows), slice(start, start + columns)))
+        taken[placed[-1].rows, placed[-1].columns] = True
+    return placed
 
 
 def _size_km(plane: Plane, shape: tuple[int, int]) -> tuple[float, float]:

@@ -54,10 +54,14 @@ class FaultBlock(Settings):
     start_down_km: NonNegativeFloat | None = None
     rupture_velocity_km_s: Speed | None = None
     asperities: Annotated[int, Field(ge=0, le=20)] | None = None
-    asperity: tuple[AsperityBlock, ...] = ()
+    asperity: tuple[AsperityBlock, ...] = Field((), max_length=20)
     slip_m: Annotated[float, Field(gt=0, le=200)] | None = None
     surface_rupture: bool = False
     patch: PatchBlock | None = None
+
+    @property
+    def places_no_asperities(self) -> bool:
+        return self.asperities is None and not self.asperity and self.slip_m is None
 
     @model_validator(mode="after")
     def _check(self) -> Self:
@@ -95,6 +99,7 @@ class RecipeBlock(Settings):
     fmax_hz: Annotated[float, Field(ge=0.1, le=100)] = 6.0
     cell_km: Size | None = None
     asperities_from: str | None = None
+    split_ratio: Annotated[float, Field(ge=0, le=10)] = 1.5
 
 
 class ShallowBlock(Settings):

@@ -57,7 +57,7 @@ class Grid:
         spacing_km: float | None = None,
         points: int = _USUAL_STATIC_POINTS,
     ) -> "Grid":
-        """Over west, east, south, north in degrees: about `spacing_km` apart, or else about `points` in all."""
+        """Over west, east, south, north in degrees: about `spacing_km` apart, or about `points` in all."""
         west, east, south, north = region
         with located("region"):
             if not (-90 < south < north < 90 and min(west, east) >= -180 and max(west, east) <= 360):

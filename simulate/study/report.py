@@ -77,8 +77,9 @@ def _overview(results: Results, summary: Mapping[str, Any]) -> list[tuple[str, s
 def _add_results(report: Report, results: Results) -> None:
     report.heading("Results")
     low, high = (f"{extreme(results.strikes):.0f}°" for extreme in (np.min, np.max))
+    strikes = low if low == high else f"{low} to {high}"
     report.paragraph(
-        f"Fault-parallel is positive along strike ({low if low == high else f'{low} to {high}'} at these sites), "
+        f"Fault-parallel is positive along strike ({strikes} at these sites), "
         "and fault-normal 90° clockwise from it. Every site's strike and values are in motion.csv."
     )
     if results.motion is not None:
