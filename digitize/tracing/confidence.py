@@ -12,8 +12,8 @@ from digitize.tracing.rivals import Staircase
 
 _LONGEST_GAP_CELLS = 16.0
 _LONGEST_SHARED_TICKS = 20.0
-_WORST_MISFIT = 2.5
-_SHARPEST_SPIKE_ROWS = 8.0
+_WORST_MISFIT = 3.2
+_SHARPEST_SPIKE_ROWS = 4.0
 _ON_DETOUR = 0.3
 _MARGIN_TICKS = 3
 
@@ -24,11 +24,11 @@ def rate(line: FittedLine, staircase: Staircase, lattice: Lattice) -> Array:
         _bridged(line),
         _shared(line, lattice),
         _falling(line.misfit / _WORST_MISFIT),
+        _falling(spike_rows(np.column_stack([ticks, line.cells[:, 1]])) / _SHARPEST_SPIKE_ROWS),
     )
     staircase_tests = (
         staircase.certainty,
         np.where(detours(lattice, staircase.points), _ON_DETOUR, 1.0),
-        _falling(spike_rows(lattice, staircase.points) / _SHARPEST_SPIKE_ROWS),
     )
     # Doubt belongs to a time, so it covers the whole of a stroke.
     first = int(min(ticks[0], staircase.points[0, 0])) - 1

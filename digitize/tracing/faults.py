@@ -64,10 +64,10 @@ def _until(begins: Array, ends: Array, ticks: Array) -> Array:
     return flags
 
 
-def spike_rows(lattice: Lattice, points: Array) -> Array:
+def spike_rows(points: Array) -> Array:
     """At each turning point, by how many rows the tip is sharper than a pen with inertia could make it."""
-    ticks, rows = points.T
-    starts = np.flatnonzero(np.diff(ticks, prepend=ticks[0] - 1))
+    rows, ticks = points[:, 1], np.maximum.accumulate(points[:, 0]).round()
+    _, starts, tick_index = np.unique(ticks, return_index=True, return_inverse=True)
     excess = np.zeros(len(points))
     for height in rows, -rows:
         highest, lowest = np.maximum.reduceat(height, starts), np.minimum.reduceat(height, starts)
@@ -78,5 +78,5 @@ def spike_rows(lattice: Lattice, points: Array) -> Array:
             for reach in (1, 5)
         )
         tips = signal.find_peaks(height)[0]
-        excess[tips] = np.maximum(near - 0.5 * far - 1, 0)[ticks[tips] - ticks[0]]
-    return np.where(lattice.in_lift(ticks - 2), 0, excess)  # in the air, the path's timing means nothing
+        excess[tips] = np.maximum(near - 0.5 * far - 1, 0)[tick_index[tips]]
+    return excess

@@ -21,7 +21,7 @@ _LIFTED_ROW_COST = 0.12
 _MARK_REWARD = 30.0
 _BARE_TICK_COST = 2.0
 _OFF_CREST_TICK_COST = 0.3
-_TAKEN_TICK_COST = 1.0
+_TAKEN_TICK_COST = 1.8
 
 
 class Prices(NamedTuple):
@@ -82,7 +82,7 @@ class Lattice:
         _credit_ink(layers, maps.taken, self.shift, int(first), tuple(prices), advance, climb)
         for (tick, row), swinging in zip(self._lift_nodes - (first, 0), self._swinging, strict=True):
             if swinging:
-                lifted = slice(max(tick, 0), max(tick + LIFT_TICKS, 0))
+                lifted = slice(max(tick + 1, 0), max(tick + LIFT_TICKS, 0))
                 climb[lifted] = np.maximum(climb[lifted], -_LIFTED_ROW_COST)
             if 0 <= tick + 1 < len(advance):
                 advance[tick + 1, max(row - 2, 0) : max(row + 3, 0)] += _MARK_REWARD

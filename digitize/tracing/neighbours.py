@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 from numba import njit
-from scipy import ndimage
+from scipy import ndimage, stats
 
 from asperity.arrays import Array
 from digitize.tracing.evidence import FULL, Evidence
@@ -16,6 +16,7 @@ _FEWEST_BLOCKS = 8
 _LEAST_COVER = 0.7
 _HALF_WIDTH_CELLS = 3
 _WIGGLE_CELLS = 14  # lines that microseisms move by more than twice this are not recognized
+_BESIDE_CELLS = 20
 _MOST_LINES = 300
 
 
@@ -26,7 +27,7 @@ class Passes:
 
 
 def mark_other_passes(evidence: Evidence, ends: Array) -> Passes:
-    """Set `evidence.taken` on each such line that misses the two ends."""
+    """Set `evidence.taken` on each such line that is not the one between the two ends."""
     if len(evidence.level) < _FEWEST_BLOCKS * _BLOCK_CELLS:
         return Passes([], 0.0)
     every, slopes, own, others = np.arange(len(evidence.level)), [], [], []
@@ -39,18 +40,32 @@ def mark_other_passes(evidence: Evidence, ends: Array) -> Passes:
                 line = np.column_stack([every, middle.round().astype(int)])
             slopes.append(np.polyfit(every, middle, 1)[0])
             _set_taken(evidence, line, True)
-            if min(np.hypot(*(line - end).T).min() for end in ends) <= 2 * _HALF_WIDTH_CELLS:
-                own.append(line)
-            else:
-                others.append(line)
+            (own if _may_be_ours(evidence, line, ends) else others).append(line)
     for line in own:
         _set_taken(evidence, line, False)
     return Passes(others, float(np.median(slopes)) if slopes else 0.0)
 
 
+def _may_be_ours(evidence: Evidence, line: Array, ends: Array) -> bool:
+    """It passes through an end; or it is interrupted beside one, as our rest line is by a swing."""
+    columns, rows = line.T
+    slope, height = stats.siegelslopes(*line[:: len(line) // 60 + 1, ::-1].T)  # a scratch may lead it aside
+    for (column, row), inwards in zip(ends, (1, -1), strict=True):
+        miss = min(np.hypot(columns - column, rows - row).min(), abs(height + slope * column - row))
+        beside = np.abs(columns - column - inwards * _BESIDE_CELLS) <= _BESIDE_CELLS
+        level = evidence.level[columns[beside, None], _band(evidence, rows[beside])].max(axis=1)
+        if miss <= 2 * _HALF_WIDTH_CELLS or np.sum(level > FULL / 3) < 0.5 * len(level):
+            return True
+    return False
+
+
+def _band(evidence: Evidence, rows: Array) -> Array:
+    band = rows[:, None] + np.arange(-_HALF_WIDTH_CELLS, _HALF_WIDTH_CELLS + 1)
+    return np.asarray(np.clip(band, 0, evidence.taken.shape[1] - 1))
+
+
 def _set_taken(evidence: Evidence, line: Array, taken: bool) -> None:
-    rows = line[:, 1:] + np.arange(-_HALF_WIDTH_CELLS, _HALF_WIDTH_CELLS + 1)
-    evidence.taken[line[:, :1], np.clip(rows, 0, evidence.taken.shape[1] - 1)] = taken
+    evidence.taken[line[:, :1], _band(evidence, line[:, 1])] = taken
 
 
 def _level_lines(evidence: Evidence, reach: int) -> Iterator[Array]:

@@ -9,18 +9,19 @@ from dataclasses import dataclass
 from functools import partial, reduce
 
 import numpy as np
+from scipy import ndimage
 from scipy.spatial import KDTree
 
 from asperity.arrays import Array
 from asperity.progress import track
-from digitize.tracing.faults import detours, spike_rows, turn_offs
+from digitize.tracing.faults import detours, on_bare_paper, spike_rows, turn_offs
 from digitize.tracing.lattice import BALANCED, Lattice, Prices
 from digitize.tracing.path import spans
 from digitize.tracing.search import best_path, gains_along
 
 _THRIFTY = Prices(cost=0.2, crest_reward=0.1, bare_cost=1.5)
 _EAGER = Prices(cost=0.3, crest_reward=1.0, bare_cost=1.5)
-_LEAPING = Prices(cost=0.3, crest_reward=0.7, bare_cost=0.1)
+_LEAPING = Prices(cost=0.2, crest_reward=0.6, bare_cost=0.05)
 _APART_CELLS = 4.0
 _FAR_APART_CELLS = 10.0
 _TURN_OFF_COST = 25.0
@@ -61,8 +62,9 @@ def _merge(lattice: Lattice, held: Staircase, rival: Staircase) -> Staircase:
         lead = pair[0].worth(parts[0]) - pair[1].worth(parts[1])
         winner = int(lead < 0)
         piece = pair[winner].table[parts[winner]].copy()
-        apart = max(side.away[part].max(initial=0) for side, part in zip(pair, parts, strict=True))
-        if apart > _FAR_APART_CELLS:
+        won, lost = (pair[side].away[parts[side]].max(initial=0) for side in (winner, 1 - winner))
+        only_goes_further = lost <= _APART_CELLS and not pair[winner].faults[parts[winner]].any()
+        if max(won, lost) > _FAR_APART_CELLS and not only_goes_further:
             piece[:, 3] = np.minimum(piece[:, 3], 0.25 + 0.25 * abs(lead) / _CLEAR_LEAD)
         pieces += [pair[0].table[done : parts[0].start], piece]
         done = parts[0].stop
@@ -75,14 +77,25 @@ class _Contender:
         self.points, self.gains = path.points, path.gains
         self.table = np.column_stack([path.points, path.gains, path.certainty])
         self.away = KDTree(other.points).query(path.points, distance_upper_bound=2 * _FAR_APART_CELLS)[0]
+        self.advancing = np.diff(path.points[:, 0], prepend=0) > 0
+        self.leaping = ndimage.binary_closing(on_bare_paper(lattice, path.points), np.ones(_LEAD_IN_STEPS))
+        # In the air, the path's timing means nothing.
+        spikes = spike_rows(path.points) * ~lattice.in_lift(path.points[:, 0] - 2)
         self.faults = _TURN_OFF_COST * turn_offs(lattice, path.points).sum(axis=0)
-        self.faults += np.minimum(_SPIKE_ROW_COST * spike_rows(lattice, path.points), _MOST_SPIKE_COST)
+        self.faults += np.minimum(_SPIKE_ROW_COST * spikes, _MOST_SPIKE_COST)
 
     def worth(self, part: slice) -> float:
-        """Ink counts less and less: a long scratch is no likelier to be the pen than a short one."""
-        earned = float(self.gains[part].sum())
+        """Rows count less and less: a long scratch is no likelier to be the pen than a short one, and a stroke
+        that is lost for a long way hardly less likely than one lost for a short way."""
+        gains, leaping = self.gains[part], self.leaping[part]
+        earned = gains[~leaping | self.advancing[part]].sum()
+        leaps = [-gains[slice(*leap)][~self.advancing[part][slice(*leap)]].sum() for leap in spans(leaping)]
         faults = self.faults[max(part.start - _LEAD_IN_STEPS, 0) : part.stop + _LEAD_IN_STEPS]
-        return float(min(earned, 3 * np.sqrt(abs(earned))) - faults.sum())
+        return float(_diminished(earned) - sum(map(_diminished, leaps)) - faults.sum())
+
+
+def _diminished(amount: float) -> float:
+    return float(min(amount, 3 * np.sqrt(abs(amount))))
 
 
 def _partings(ours: _Contender, theirs: _Contender) -> list[tuple[slice, slice]]:

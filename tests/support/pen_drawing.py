@@ -122,6 +122,15 @@ class DrawnSheet:
         """The arc as an archivist knows it: without the scan's rotation."""
         return self._arc_mm((np.interp(x, *self.ends_px.T) - y) / self.px_mm) * self.px_mm
 
+    def unflagged_s(self, path):
+        """For how long the path is over 3 line widths (at least 6 px) off, with no doubt within a second."""
+        limit_px, true_px = max(3 * self.look.width_px, 6), densified(self.path_px, 1.0)
+        astray = path.points_px[distances_px(path.points_px, self.path_px) > limit_px]
+        missed = true_px[distances_px(true_px, path.points_px) > limit_px]
+        wrong_s = np.unique(self.to_record(np.vstack([astray, missed]))[0].round(1))
+        flagged_s = np.append(self.to_record(path.points_px[path.doubtful])[0], -99)
+        return 0.1 * np.sum(np.abs(wrong_s[:, None] - flagged_s).min(axis=1) > 1)
+
     def relative_error(self, points_px):
         """Relative L2 error, in BAND_HZ, of the record that these points imply."""
         time_s, pen_mm = self.to_record(points_px)
