@@ -24,7 +24,7 @@ _FEWEST_DEFAULT_CELLS, _MOST_DEFAULT_CELLS = 30, 200
 _FEWEST_DEFAULT_WINDOWS, _MOST_DEFAULT_WINDOWS = 3, 10
 # A cell may slip for this share of the time that S waves take to cross the square root of the fault's area.
 _SLIP_TIME_SHARE = 0.7
-_VELOCITY_SHARES_OF_VS = np.linspace(0.5, 1.1, 7)
+_VELOCITY_SHARES_OF_VS = np.linspace(0.4, 1.2, 9)
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,12 +1,13 @@
 """All the searches for one candidate fault, and its slip."""
 
 from dataclasses import dataclass, replace
+from functools import partial
 
 import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import InputError
-from asperity.progress import track
+from asperity.executor import run_pieces
 
 from .basis import SlipBasis
 from .problem import MODEL_ERROR_SHARE, Prior, Problem
@@ -25,7 +26,7 @@ from .weights import offset_weights, record_weights
 
 # Past either of these, the choices are made with fewer unknowns and G is never formed for all.
 MOST_DENSE_UNKNOWNS, MOST_DENSE_BYTES = 5000, 1.2e9
-_VELOCITY_SEARCH_UNKNOWNS = 700
+_VELOCITY_SEARCH_UNKNOWNS = 600
 _SEARCH_BETA0 = 0.5
 # A slower front is preferred if it fits within this share of the best: time windows let a fast one mimic it.
 _VELOCITY_TIE = 0.005
@@ -147,16 +148,20 @@ def _search_velocity(
     velocities = system.basis.velocities_km_s
     if len(velocities) == 1:
         return system, np.empty(0)
-    base, unknowns = _problem(system, _VELOCITY_SEARCH_UNKNOWNS, roughness, norm2), None
-    misfits, adjustments = np.empty(len(velocities)), []
-    for place, velocity_km_s in enumerate(track(velocities, "Searching the rupture velocity")):
-        trial = replace(base, system=replace(base.system, velocity_km_s=velocity_km_s))
-        trial, unknowns = refined(trial, beta0, trial.solve(beta0, unknowns), 2)
-        misfits[place] = trial.objective(unknowns, beta0)
-        adjustments.append(trial.system.adjustments)
+    trial = partial(_try_velocity, _problem(system, _VELOCITY_SEARCH_UNKNOWNS, roughness, norm2), beta0)
+    objectives, adjustments = zip(
+        *run_pieces(trial, velocities, "Searching the rupture velocity"), strict=True
+    )
+    misfits = np.array(objectives)
     floored = misfits + MODEL_ERROR_SHARE
     best = int(np.argmax(floored <= (1 + _VELOCITY_TIE) * floored.min()))
     if velocities[best] != system.velocity_km_s:
         responses = record_responses(system.basis, system.data.records, velocities[best])
         system = replace(system, responses=responses, velocity_km_s=velocities[best])
     return replace(system, adjustments=adjustments[best]), misfits
+
+
+def _try_velocity(base: Problem, beta0: float, velocity_km_s: float) -> tuple[float, tuple[Adjustment, ...]]:
+    trial = replace(base, system=replace(base.system, velocity_km_s=velocity_km_s))
+    trial, unknowns = refined(trial, beta0, trial.solve(beta0), 1)
+    return trial.objective(unknowns, beta0), trial.system.adjustments

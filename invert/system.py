@@ -130,6 +130,11 @@ class System:
             for number, record in enumerate(self.data.records)
         ]
 
+    def predicted(self, unknowns: Array) -> Array:
+        """G x, without forming G."""
+        records = [w * samples for w, samples in zip(self.weights, self.synthetics(unknowns), strict=True)]
+        return np.concatenate([*records, self.offset_rows() @ unknowns])
+
     def fitted_offsets_m(self, unknowns: Array) -> list[Array]:
         """By table; relative ones on the datum of the observed."""
         final = self.reduction.expand(unknowns).reshape(self.basis.shape).sum(axis=0)

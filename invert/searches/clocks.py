@@ -19,7 +19,7 @@ from ..problem import DATA_PER_RECORD, MODEL_ERROR_SHARE, Prior
 from ..records.record import Adjustment
 from ..solvers import active_set
 from ..system import System
-from .first_motion import first_motion
+from .first_motion import first_motions
 
 UNKNOWNS = 200
 _BETA0 = 0.5
@@ -55,7 +55,7 @@ class LabelCheck:
 class _Clock:
     """The records that share a clock: G'G by trial, and G'd by trial and pattern of flips."""
 
-    def __init__(self, system: System, numbers: list[int], motions: list[int]):
+    def __init__(self, system: System, numbers: list[int]):
         records = [system.data.records[number] for number in numbers]
         self.numbers, self.station = numbers, records[0].station
         dt, doubt = min(record.passband.grid.dt for record in records), records[0].doubt
@@ -76,8 +76,9 @@ class _Clock:
         else:
             single = np.eye(len(records) + 1, len(records), -1, dtype=bool)
             self.flips = np.unique(np.vstack([single, ~single]) & [r.doubt.flipped for r in records], axis=0)
+        self.motions = first_motions(records, system.basis)
         self.log_odds = self.flips @ np.log(
-            _ODDS_OF_A_RIGHT_LABEL * _ODDS_OF_FIRST_MOTION ** np.array(motions)
+            _ODDS_OF_A_RIGHT_LABEL * _ODDS_OF_FIRST_MOTION ** np.array(self.motions)
         )
 
         size = system.reduction.size
@@ -111,13 +112,10 @@ class ClockSearch:
 
     def __init__(self, system: System, prior: Prior):
         self._system = system
-        self._motions = [first_motion(r, system.basis) if r.doubt.flipped else 0 for r in system.data.records]
         groups = defaultdict(list)
         for number, record in enumerate(system.data.records):
             groups[record.station, record.doubt.shift_s].append(number)
-        clocks = [
-            _Clock(system, n, [self._motions[i] for i in n]) for n in track(groups.values(), "Trying clocks")
-        ]
+        clocks = [_Clock(system, n) for n in track(groups.values(), "Trying clocks")]
         self._clocks = sorted(clocks, key=lambda clock: (len(clock.trials) > 1, -clock.energy))
         rows = system.offset_rows()
         offsets = system.observed[len(system.observed) - len(rows) :]
@@ -148,9 +146,7 @@ class ClockSearch:
                 other = min(self._moves(best, place, opposite), key=lambda state: state.cost)
                 misfits = (other.misfit, best.misfit) if flips[column] else (best.misfit, other.misfit)
                 decided = other.cost - best.cost > math.log(_DECISIVE_ODDS)
-                checks.append(
-                    LabelCheck(clock.numbers[column], *misfits, self._motions[clock.numbers[column]], decided)
-                )
+                checks.append(LabelCheck(clock.numbers[column], *misfits, clock.motions[column], decided))
         return sorted(checks, key=lambda check: check.record)
 
     def _search(self) -> _State:

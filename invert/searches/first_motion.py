@@ -1,5 +1,8 @@
 """Polarity from the first swing of P, against the direction of its ray."""
 
+import math
+from collections.abc import Sequence
+
 import numpy as np
 
 from asperity.mechanism import moment_tensor_ned
@@ -8,13 +11,20 @@ from greens.travel_times import first_ray
 from ..basis import SlipBasis
 from ..records.record import Record
 
-_NODAL_RADIATION, _ACROSS_THE_RAY = 0.15, 0.25
+# Within about 12 degrees of a nodal plane, the ray is too uncertain and later phases outgrow the first.
+_NODAL_RADIATION, _ACROSS_THE_RAY = 0.4, 0.25
 _SIGNAL_TO_NOISE, _SHARE_OF_P_WAVES = 5.0, 0.08
 
 
-def first_motion(record: Record, basis: SlipBasis) -> int:
-    """1 if the first swing agrees with the label, -1 if it opposes it, 0 if it cannot tell."""
-    return _expected_sign(record, basis) * _observed_sign(record)
+def first_motions(records: Sequence[Record], basis: SlipBasis) -> list[int]:
+    """For one station's records: 1 if the first swing agrees with the label, -1 if not, 0 if it cannot tell."""
+    swings = [_first_swing(record) for record in records]
+    onset_s = min(time_s for time_s, _ in swings)
+    # A swing that comes later than on another component is not the first: that one was too small to see.
+    return [
+        sign * _expected_sign(record, basis) * (time_s < onset_s + 0.3 / record.passband.band.high_hz)
+        for record, (time_s, sign) in zip(records, swings, strict=True)
+    ]
 
 
 def _expected_sign(record: Record, basis: SlipBasis) -> int:
@@ -34,7 +44,8 @@ def _expected_sign(record: Record, basis: SlipBasis) -> int:
     return int(np.sign(radiation * along)) * bool(clear)
 
 
-def _observed_sign(record: Record) -> int:
+def _first_swing(record: Record) -> tuple[float, int]:
+    """Its time and sign."""
     (p_s, s_s), doubt_s, period_s = record.arrivals_s, record.doubt.shift_s, 1 / record.passband.band.high_hz
     early = (record.times_s > p_s - doubt_s - period_s) & (
         record.times_s < min(p_s + doubt_s + 2 * period_s, s_s)
@@ -44,6 +55,8 @@ def _observed_sign(record: Record) -> int:
     clear = np.flatnonzero(np.abs(swings) > threshold)
     # The swing must start from rest, with no missing sample before it.
     if record.passband.zero_phase or not clear.size or not clear[0]:
-        return 0
-    step_s = np.diff(record.times_s[early])[clear[0] - 1]
-    return int(np.sign(swings[clear[0]])) * bool(step_s < 1.5 * record.passband.grid.dt)
+        return math.inf, 0
+    before_s, time_s = record.times_s[early][clear[0] - 1 : clear[0] + 1]
+    return float(time_s), int(np.sign(swings[clear[0]])) * bool(
+        time_s - before_s < 1.5 * record.passband.grid.dt
+    )

@@ -16,7 +16,6 @@ if TYPE_CHECKING:
     from ..problem import Problem
     from ..project import Method
 
-MAX_UNKNOWNS = 5000
 _MOMENT_TOLERANCE = 1e-3
 _MOST_LINEARIZATIONS = 6
 

@@ -1,0 +1,137 @@
+"""How the slip changes with the stations that are used: bootstrap and jackknife.
+
+The normal equations are a sum over stations, so a draw costs a weighted sum and a warm-started solve.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from asperity.arrays import Array
+from asperity.executor import run_pieces
+
+from .fitting import Fit
+from .problem import Prior, Problem
+from .searches.smoothing import moment_price
+from .solvers import active_set
+
+FEWEST_STATIONS = 3
+RANGE_PERCENTILES = (5, 95)
+_MOST_UNKNOWNS, _MOST_BYTES = 1600, 6e8
+_DRAWS_PER_PIECE = 10
+_SINGLE_PRECISION_RIDGE = 1e-6
+# Each draw also takes its own smoothing, within this factor, and its own price on moment, from none to double.
+_SMOOTHING_FACTOR = 2.0
+
+
+@dataclass(frozen=True, eq=False)
+class Bootstrap:
+    """The moment and the slip (draw, cell) of each draw."""
+
+    moment_nm: Array
+    slip_m: Array
+
+    @property
+    def moment_range_nm(self) -> Array:
+        return np.percentile(self.moment_nm, RANGE_PERCENTILES)
+
+    @property
+    def slip_range_m(self) -> Array:
+        return np.percentile(self.slip_m, RANGE_PERCENTILES, axis=0)
+
+
+@dataclass(frozen=True, eq=False)
+class Jackknife:
+    """With each station left out in turn: the moment, and that station's weighted misfit and energy."""
+
+    stations: Array
+    moment_nm: Array
+    misfit: Array
+    energy: Array
+
+    @property
+    def variance_reduction(self) -> float:
+        """On stations that had no part in the solution."""
+        return float(1 - self.misfit.sum() / self.energy.sum())
+
+    @property
+    def moment_error_nm(self) -> float:
+        return float(np.sqrt(len(self.moment_nm) - 1) * self.moment_nm.std())
+
+
+@dataclass(frozen=True, eq=False)
+class _StationSums:
+    """All that a draw needs. `normal` is (station, unknown x unknown)."""
+
+    normal: Array
+    projected: Array
+    prior: Prior
+    start: Array
+
+    def solve(self, draws: Array) -> list[Array]:
+        """Each row holds how often each station counts, then beta0 and the price on moment."""
+        size, solutions = len(self.start), []
+        for normal, (*counts, beta0, price) in zip(
+            draws[:, :-2].astype(np.float32) @ self.normal, draws, strict=True
+        ):
+            matrix = normal.reshape(size, size).astype(float)
+            matrix.flat[:: size + 1] *= 1 + _SINGLE_PRECISION_RIDGE
+            target = counts @ self.projected - price / 2 * self.prior.moment
+            solutions.append(active_set.minimize(self.prior.add_to(matrix, beta0), target, self.start))
+        return solutions
+
+
+class Resampler:
+    """Rupture velocity, clocks and labels stay as found. Large problems are drawn with fewer unknowns."""
+
+    def __init__(self, fit: Fit, most_unknowns: float = _MOST_UNKNOWNS):
+        self._fit = fit
+        self.stations, self._station_of_row = np.unique(fit.system.row_stations, return_inverse=True)
+        self.problem = problem = fit.with_unknowns(
+            min(most_unknowns, math.sqrt(_MOST_BYTES / 4 / len(self.stations)))
+        )
+        undamped = fit.undamped if problem is fit.problem else problem.solve(fit.beta0)
+        self.price = moment_price(problem, undamped, fit.moment_damping)
+        start = problem.solve(fit.beta0, undamped, self.price)
+        self._sums = _StationSums(*_by_station(problem, self._station_of_row), problem.prior, start)
+        # Draws are stated against the final solution, which may have more unknowns or constraints.
+        self._scale = fit.system.basis.moment_nm(fit.unknowns) / self._moment_nm(self._slip_m([start]))[0]
+
+    def bootstrap(self, count: int, seed: int) -> Bootstrap:
+        random, stations = np.random.default_rng(seed), len(self.stations)
+        counts = random.multinomial(stations, np.full(stations, 1 / stations), count)
+        beta0 = self._fit.beta0 * _SMOOTHING_FACTOR ** random.uniform(-1, 1, count)
+        draws = np.column_stack([counts, beta0, self.price * random.uniform(0, 2, count)])
+        slip_m = self._scale * self._slip_m(self._solutions(draws, "Bootstrap"))
+        return Bootstrap(self._moment_nm(slip_m), slip_m)
+
+    def jackknife(self) -> Jackknife:
+        count = len(self.stations)
+        draws = np.column_stack([1 - np.eye(count), np.tile([self._fit.beta0, self.price], (count, 1))])
+        solutions = self._solutions(draws, "Leaving out each station")
+        observed = self.problem.system.observed
+        predicted = np.einsum("ru,ru->r", self.problem.design, np.array(solutions)[self._station_of_row])
+        sums = (np.bincount(self._station_of_row, values**2) for values in (observed - predicted, observed))
+        return Jackknife(self.stations, self._scale * self._moment_nm(self._slip_m(solutions)), *sums)
+
+    def _solutions(self, draws: Array, description: str) -> list[Array]:
+        pieces = np.array_split(draws, math.ceil(len(draws) / _DRAWS_PER_PIECE))
+        return [x for piece in run_pieces(self._sums.solve, pieces, description) for x in piece]
+
+    def _slip_m(self, solutions: list[Array]) -> Array:
+        system = self.problem.system
+        return np.array([system.basis.slip_m(system.reduction.expand(x)) for x in solutions])
+
+    def _moment_nm(self, slip_m: Array) -> Array:
+        return slip_m @ self._fit.system.basis.cell_moment_nm_per_m
+
+
+def _by_station(problem: Problem, station_of_row: Array) -> tuple[Array, Array]:
+    count, size = station_of_row.max() + 1, problem.design.shape[1]
+    normal, projected = np.empty((count, size, size), np.float32), np.empty((count, size))
+    for station in range(count):
+        own = station_of_row == station
+        rows = problem.design[own]
+        normal[station], projected[station] = rows.T @ rows, problem.system.observed[own] @ rows
+    return normal.reshape(count, -1), projected
