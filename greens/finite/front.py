@@ -48,7 +48,8 @@ class Front:
                 slopes = _slopes_s_km(fault, model.rupture_time_s[cells])
                 front.slowness_s_km[cells] = np.hypot(*slopes)
                 back_km = _PLANE_WAVE_ORIGIN_KM * slopes / np.maximum(np.hypot(*slopes), 1e-12)
-                front.origin_km[cells] = fault.points_km(*(fault.cell_centres_km() - back_km), front.frame)
+                along_km, down_km = fault.cell_centres_km() - back_km
+                front.origin_km[cells] = fault.points_km(along_km, down_km, front.frame)
         return front
 
     def times_s(self, faults: Sequence[Fault]) -> Array:

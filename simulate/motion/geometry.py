@@ -6,10 +6,11 @@ from dataclasses import replace
 import numpy as np
 
 from asperity.arrays import Array
-from asperity.errors import warn
-from asperity.fault import Fault
+from asperity.errors import InputError, warn
+from asperity.fault import SURFACE_TOLERANCE_KM, Fault
 from asperity.geography import LocalFrame
 from asperity.mechanism import fault_axes
+from asperity.slip_model import SlipModel
 from greens.finite.quadrature import seen_from
 from greens.sites import Site
 
@@ -50,13 +51,35 @@ def to_fault_axes(north_east_up: Array, strikes: Array) -> Array:
     return np.stack([cos * north + sin * east, cos * east - sin * north, up], axis=1)
 
 
+def under_ground(model: SlipModel) -> SlipModel:
+    """The model with any segment whose top edge is in the air lowered to the surface.
+
+    Some published models have such an edge, since they were computed from their cells' centres alone.
+    """
+    heights_km = [-fault.top_km if fault.top_km < -SURFACE_TOLERANCE_KM else 0.0 for fault in model.faults]
+    if not any(heights_km):
+        return model
+    depths_km = model.cells.depth_km
+    if depths_km.min() < 0:
+        raise InputError(
+            f"fault {model.cells.segment[depths_km.argmin()] + 1} has cells {-depths_km.min():.2f} km above "
+            "the ground. Move it down: depths count from the surface."
+        )
+    warn(
+        f"{np.count_nonzero(heights_km)} of the model's top edges lie up to {max(heights_km):.2f} km above "
+        "the ground. Those segments are lowered until they just reach the surface."
+    )
+    faults = [replace(f, depth_km=f.depth_km + km) for f, km in zip(model.faults, heights_km, strict=True)]
+    return replace(model, faults=tuple(faults))
+
+
 def clear_of_faults(faults: Sequence[Fault], sites: Sequence[Site]) -> list[Site]:
     """The sites, with any that lies on a fault moved a few metres off it: to the hanging wall if in doubt."""
     cleared = list(sites)
     distances_km = segment_distances_km(faults, sites)
     touching = np.flatnonzero(distances_km.min(axis=0) < 0.99 * CLEARANCE_KM)
-    for index in touching:
-        cleared[index] = _moved_off(faults[distances_km[:, index].argmin()], sites[index])
+    for index in touching.tolist():
+        cleared[index] = _moved_off(faults[int(distances_km[:, index].argmin())], sites[index])
     if touching.size:
         others = f" and {touching.size - 1} more" if touching.size > 1 else ""
         warn(

@@ -22,7 +22,7 @@ from greens.layers import LayeredModel
 from greens.sites import Site
 
 from ..scenario.regions import cell_regions
-from .geometry import clear_of_faults, segment_distances_km
+from .geometry import clear_of_faults, segment_distances_km, under_ground
 
 Keep = Literal["slip", "moment"]
 Part = Literal["all", "deep", "shallow"]
@@ -51,6 +51,7 @@ class Source:
     ) -> "Source":
         if keep not in ("slip", "moment"):
             raise InputError(f"keep is '{keep}'. {suggest(str(keep), ('slip', 'moment'))}")
+        model = under_ground(model)
         if shallow_depth_km is None:
             regions = cell_regions(model)
             return cls(model, layers, keep, regions.shallow if regions and regions.shallow.any() else None)
@@ -96,7 +97,6 @@ def site_spectra(source: Source, sites: Sequence[Site], grid: FrequencyGrid, top
             f"the limit is {MAX_BYTES / 1e9:.0f}. Take fewer sites, a lower frequency or a shorter duration."
         )
     model, front = source.model, Front.of(source.model)
-    FiniteSource(model.faults, source.layers, front)  # Refuses a fault in the air by its own number.
     sites = clear_of_faults(model.faults, sites)
     parts = (
         np.ones((1, len(model.cells)))
@@ -145,8 +145,8 @@ def _bands(model: SlipModel, top_hz: float) -> Iterator[tuple[tuple[Fault, ...],
         for segment in np.unique(cells.segment[members]):
             fault, own = model.faults[segment], members[cells.segment[members] == segment]
             rows, top_km = len(own) // fault.cells_along, cells.down_dip_km[own[0]] - fault.cell_width_km / 2
-            size = {"width_km": rows * fault.cell_width_km, "cells_down": rows}
-            strips.append(replace(fault, anchor_down_km=fault.anchor_down_km - top_km, **size))
+            anchor_km, width_km = fault.anchor_down_km - top_km, rows * fault.cell_width_km
+            strips.append(replace(fault, anchor_down_km=anchor_km, width_km=width_km, cells_down=rows))
         yield tuple(strips), members
 
 

@@ -60,7 +60,7 @@ def place_asperities(
 
 
 def place_near(plane: Plane, blocks: Sequence[AsperityBlock], areas_km2: Sequence[float]) -> list[Rectangle]:
-    """Each asperity in turn at the free place nearest its centre: resized, they may not fit where they were."""
+    """Each asperity in turn at the free place nearest its centre: resized, it may not fit there."""
     fault = plane.fault
     taken = np.zeros((fault.cells_down, fault.cells_along), bool)
     taken[: plane.shallow_rows] = True

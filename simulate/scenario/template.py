@@ -66,8 +66,8 @@ def template_asperities(
         blocks = [_block(box, *cell_km, plane.shallow_km) for box in boxes]
         if len(blocks) > _MOST_ASPERITIES and plane.block.places_no_asperities:
             warn(
-                f"{plane.name}: the largest {_MOST_ASPERITIES} of the slip model's {len(blocks)} asperities are "
-                "taken. A lower split_ratio would join neighbours."
+                f"{plane.name}: the largest {_MOST_ASPERITIES} of the slip model's {len(blocks)} asperities "
+                "are taken. A lower split_ratio would join neighbours."
             )
         found.append(tuple(sorted(blocks, key=lambda block: -(block.share or 0))[:_MOST_ASPERITIES]))
     return found

@@ -16,9 +16,9 @@ from .results import PEAKS, Results
 MOST_SEISMOGRAMS = 12
 _COMPONENTS = {"parallel": "Fault-parallel", "normal": "Fault-normal", "up": "Up"}
 _LINES: dict[Part, dict] = {
-    "all": {"color": "black", "lw": 1.0, "label": "Whole fault", "zorder": 3},
-    "deep": {"color": ACCENT_COLOUR, "lw": 0.8, "label": "Deep part"},
-    "shallow": {"color": FITTED_COLOUR, "lw": 0.8, "label": "Shallow part"},
+    "all": {"color": "black", "lw": 0.9, "label": "Whole fault", "zorder": 3},
+    "deep": {"color": ACCENT_COLOUR, "lw": 0.6, "label": "Deep part"},
+    "shallow": {"color": FITTED_COLOUR, "lw": 0.6, "label": "Shallow part"},
 }
 
 
@@ -91,7 +91,7 @@ def seismogram_figure(results: Results, quantity: Quantity) -> Figure:
 
 def _draw_traces(axes: Axes, times_s: Array, traces: dict[Part, Array], largest: float) -> None:
     for part, samples in traces.items():
-        axes.plot(times_s, samples, **_LINES[part] | {"lw": 0.7 if part == "all" else 0.5})
+        axes.plot(times_s, samples, **_LINES[part])
     axes.set(xlim=(0, times_s[-1]), ylim=(-1.1 * largest, 1.5 * largest), yticks=[])
     axes.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], prune="upper"))
     axes.spines[["left", "top", "right"]].set_visible(False)

@@ -84,7 +84,8 @@ def _positions(results: Results) -> tuple[Array, Array]:
 
 def _paint(axes: Axes, results: Results, values: Array, **colours: Any) -> ScalarMappable:
     """A value at each site, under the faults' outlines and the epicentre."""
-    model, painted = results.source.model, None
+    painted: ScalarMappable
+    model = results.source.model
     centre = model.faults[0].longitude
     if isinstance(results.places, Grid):
         x, y, z = (array.reshape(results.places.shape) for array in (*_positions(results), values))

@@ -1,58 +1,18 @@
 from dataclasses import replace
-from datetime import UTC, datetime
 
 import numpy as np
 import pytest
-from cutde import halfspace
+from dislocations import HALF_SPACE, cutde_m, misfit, sites_at, uniform_model
 from obspy import UTCDateTime
 
 import greens
 import simulate
-from asperity import AsperityWarning, Fault, Hypocentre, InputError, SlipHistory, SlipModel
-from asperity.geography import LocalFrame
+from asperity import AsperityWarning, Fault, InputError, SlipModel
 from asperity.mechanism import moment_tensor_ned
 from greens.finite.front import Front
 
-HALF_SPACE = greens.LayeredModel.from_rows([[0, 6.0, 6.0 / 3**0.5, 2.7, 1e5, 1e5]])
 CRUST = greens.LayeredModel.from_rows([[0, 4, 2.2, 2.3, 200, 100], [2, 6, 3.4, 2.7, 500, 250]])
 SOFT = greens.LayeredModel.from_rows([[0, 2, 0.9, 2.0, 40, 20], [0.4, 6, 3.4, 2.7, 500, 250]])
-FRAME = LocalFrame(35, 135)
-
-
-def sites_at(north_east_km, **more):
-    places = zip(*FRAME.to_degrees(*np.transpose(north_east_km)), strict=True)
-    return [greens.Site(f"S{n}", float(lat), float(lon), **more) for n, (lat, lon) in enumerate(places)]
-
-
-def uniform_model(fault, rake, rise_time_s=2.0, velocity_km_s=2.5):
-    """One metre of slip, spreading from the fault's anchor."""
-    along, down = fault.cell_centres_km()
-    vector = np.array([np.cos(np.radians(rake)), np.sin(np.radians(rake))])
-    return SlipModel(
-        (fault,),
-        1.0,
-        rake,
-        3e10,
-        Hypocentre(fault.latitude, fault.longitude, fault.depth_km, datetime(1891, 10, 27, tzinfo=UTC)),
-        np.hypot(along - fault.anchor_along_km, down - fault.anchor_down_km) / velocity_km_s,
-        SlipHistory(rise_time_s / 2, np.tile(vector[:, None], (fault.cell_count, 1, 1))),
-        velocity_km_s,
-    )
-
-
-def cutde_m(fault, rake, north_east_km):
-    length, width = fault.length_km, fault.width_km
-    north, east, depth = fault.points_km([0, length, length, 0], [0, 0, width, width], FRAME).T
-    triangles = np.column_stack([east, north, -depth])[[[0, 2, 1], [0, 3, 2]]]
-    points = np.array([(e, n, 0) for n, e in north_east_km], float)
-    slip = [np.cos(np.radians(rake)), np.sin(np.radians(rake)), 0]
-    return halfspace.disp_matrix(points, triangles, 0.25).sum(axis=2)[:, [1, 0, 2]] @ slip
-
-
-def misfit(ours, theirs):
-    return max(np.linalg.norm(a - b) / np.linalg.norm(b) for a, b in zip(ours, theirs, strict=True))
-
-
 ACROSS = [(1.3, side * east) for east in (0.1, 0.3, 1, 3, 10, 30) for side in (1, -1)]
 
 
@@ -60,7 +20,7 @@ ACROSS = [(1.3, side * east) for east in (0.1, 0.3, 1, 3, 10, 30) for side in (1
 def test_permanent_displacement_of_a_surface_rupture_matches_cutde(dip, rake):
     fault = Fault(35, 135, 0, 0, dip, 30, 12, 15, 6, anchor_along_km=12)
     ours = simulate.permanent_displacement(uniform_model(fault, rake), sites_at(ACROSS), HALF_SPACE)
-    assert misfit(ours, cutde_m(fault, rake, ACROSS)) < 0.005
+    assert misfit(ours, cutde_m(uniform_model(fault, rake), sites_at(ACROSS))) < 0.005
 
 
 @pytest.mark.parametrize(("dip", "rake"), [(90, 0), (45, 90)])
@@ -69,7 +29,7 @@ def test_seismograms_settle_at_the_displacement_of_cutde(dip, rake):
     motion = simulate.ground_motion(
         uniform_model(fault, rake), sites_at(ACROSS), HALF_SPACE, 0.15, duration_s=150
     )
-    assert misfit(motion.samples()[..., -1], cutde_m(fault, rake, ACROSS)) < 0.01
+    assert misfit(motion.samples()[..., -1], cutde_m(uniform_model(fault, rake), sites_at(ACROSS))) < 0.01
 
 
 @pytest.mark.parametrize("own_layers", [False, True])
@@ -155,7 +115,17 @@ def test_a_site_on_the_trace_gets_the_motion_of_the_hanging_wall():
     fault = Fault(35, 135, 0, 0, 45, 20, 10, 5, 2, anchor_along_km=8)
     with pytest.warns(AsperityWarning, match="S0: on a fault"):
         ours = simulate.permanent_displacement(uniform_model(fault, 90), sites_at([(1, 0)]), HALF_SPACE)
-    assert misfit(ours, cutde_m(fault, 90, [(1, 0.007)])) < 0.01
+    assert misfit(ours, cutde_m(uniform_model(fault, 90), sites_at([(1, 0.007)]))) < 0.01
+
+
+def test_a_top_edge_in_the_air_is_lowered_but_cells_in_the_air_are_refused():
+    fault, places = Fault(35, 135, 0, 0, 70, 20, 10, 5, 2), [(5, 0.5), (5, -3)]
+    edge, cells = (uniform_model(replace(fault, depth_km=depth_km), 90) for depth_km in (-1, -3))
+    with pytest.warns(AsperityWarning, match="up to 1.00 km above the ground"):
+        ours = simulate.permanent_displacement(edge, sites_at(places), HALF_SPACE)
+    assert misfit(ours, cutde_m(uniform_model(fault, 90), sites_at(places))) < 0.005
+    with pytest.raises(InputError, match="fault 1 has cells"):
+        simulate.permanent_displacement(cells, sites_at(places), HALF_SPACE)
 
 
 def test_a_delayed_region_does_not_bend_the_front_inside_its_cells():

@@ -245,7 +245,7 @@ def test_a_regridded_scenario_no_longer_claims_its_regions():
         ({"hypocentre_along_km": None, "hypocentre_down_km": None}, {}, "exactly one fault"),
         ({"asperity": [{"along_km": 1, "down_km": 9}]}, {}, r"fault\[1\]: asperity\[1\] .* sticks out"),
         ({"asperity": [{"along_km": 20, "down_km": 9}] * 2}, {}, "overlap"),
-        ({"length_km": 900}, {}, "long_fault"),
+        ({"length_km": 100}, {"recipe": {"vs_km_s": 3.7}}, "long_fault"),
         ({"surface_rupture": True}, {}, r"needs a \[shallow\] block"),
         ({"surface_rupture": True, "top_km": 1}, {"shallow": SHALLOW}, "top_km = 0"),
         ({}, {"shallow": SHALLOW | {"depth_km": 20}}, "ends above the seismogenic layer"),
