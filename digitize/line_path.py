@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asperity.arrays import Array
+from asperity.errors import InputError
 
 from .corrections.geometry import Geometry
 from .scan import Scan
@@ -53,11 +54,13 @@ def trace_route(scan: Scan, route: Route) -> PenPath:
 
 def picked_path(points_px: Array, geometry: Geometry) -> PenPath:
     """Picks as a path. Those sorted by x, which scrambles an arc, are put in order of time."""
-    steps = np.diff(points_px[:, 0])
-    if (steps >= 0).all() or (steps <= 0).all():
-        points_px = points_px[np.argsort(geometry.to_paper(points_px)[0], kind="stable")]
+    travel_mm = geometry.to_paper(points_px)[0]
+    if (np.diff(points_px[:, 0]) >= 0).all():
+        points_px = points_px[np.argsort(travel_mm, kind="stable")]
+    elif travel_mm[-1] <= travel_mm[0]:
+        raise InputError("the points run against time. Reverse their order, or check mirrored.")
     certain = np.ones(len(points_px))
-    return PenPath(_in_order([points_px], geometry)[0], certain, certain)
+    return PenPath(points_px, certain, certain)
 
 
 def with_drawn_spans(path: PenPath, line: Line, geometry: Geometry) -> PenPath:

@@ -104,4 +104,6 @@ def _estimate_offset(arc: Arc, stroke: Stroke, arms_mm: tuple[float, ...]) -> Es
         return Estimate()
     share, margin = -arc.direction * stroke.lean, 2 * np.hypot(stroke.lean_error, _USUAL_DRIFT)
     corners_mm = np.outer(arms_mm, np.sin(np.arctan([share - margin, share + margin])))
-    return Estimate(arc.arm_mm * float(np.sin(np.arctan(share))), (corners_mm.min(), corners_mm.max()))
+    return Estimate(
+        arc.arm_mm * float(np.sin(np.arctan(share))), (float(corners_mm.min()), float(corners_mm.max()))
+    )

@@ -4,6 +4,7 @@ import numpy as np
 from scipy.ndimage import gaussian_filter1d, uniform_filter1d
 
 from asperity.arrays import Array
+from asperity.errors import InputError
 
 from .geometry import Geometry
 
@@ -49,6 +50,8 @@ def fit_rest_line(geometry: Geometry, points_px: Array, slope_is_known: bool) ->
     """
     travel_mm, deflection_mm = geometry.to_paper(points_px)
     travel_mm = np.maximum.accumulate(travel_mm)
+    if np.ptp(travel_mm) < geometry.pixel_mm:
+        raise InputError("the line does not advance along the paper. Check its points, dpi and the recorder.")
     count = int(np.clip(np.ptp(travel_mm) / geometry.pixel_mm * 2, 200, 100_000))
     grid_mm = np.linspace(travel_mm[0], travel_mm[-1], count)
     level_mm = np.interp(grid_mm, travel_mm, deflection_mm)

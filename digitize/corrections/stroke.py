@@ -38,7 +38,9 @@ def fit_stroke(travel_mm: Array, deflection_mm: Array, pixel_mm: float, *, curve
     if len(swings) < _FEWEST_SWINGS:
         return Stroke()
     level_mm, middle_mm, width_mm = np.array(swings).transpose(1, 0, 2)
-    scale_mm = np.hypot(np.abs(width_mm).max(axis=1, keepdims=True), 3 * pixel_mm)
+    foot_mm = np.abs(width_mm).max(axis=1, keepdims=True)
+    # No swing counts as narrower than most, or a scratch taken for the pen would outweigh them all.
+    scale_mm = np.hypot(np.maximum(foot_mm, 0.7 * np.median(foot_mm)), 3 * pixel_mm)
     # One equation a swing: how far its midline moves from the tip to the foot.
     ramp = (_LEVELS - _LEVELS.mean()) / np.sum((_LEVELS - _LEVELS.mean()) ** 2) * np.ptp(_LEVELS)
     terms = (level_mm, level_mm**2 / 2) if curved else (level_mm,)

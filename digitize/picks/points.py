@@ -14,7 +14,8 @@ from asperity.text import read_text
 from .choice import choose
 from .svg import svg_points
 
-_FARTHEST = 1e7
+_FARTHEST = 1e6
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error value
 
 
 def read_points(path: Path, unit: str = "px", name: str | None = None, width_px: int | None = None) -> Array:
@@ -38,9 +39,8 @@ def read_points(path: Path, unit: str = "px", name: str | None = None, width_px:
 
 
 def _table_points(path: Path, text: str, unit: str) -> Array:
-    lines = [
-        (n, line.strip()) for n, line in enumerate(text.split("\n"), 1) if line.strip(" \t,;")[:1] not in "#"
-    ]
+    stripped = (line.replace('"', "").rstrip(" \t,;").strip() for line in text.split("\n"))
+    lines = [(number, line) for number, line in enumerate(stripped, 1) if line and not _COMMENT.match(line)]
     if lines and re.fullmatch(r"[-+\d.,;\seE]+", lines[0][1]):
         rows, columns = [_bare_row(f"{path}, line {n}", line) for n, line in lines], ("x", "y")
     else:

@@ -4,6 +4,8 @@ import numpy as np
 import pytest
 from hypothesis import given
 from hypothesis import strategies as st
+from scipy.ndimage import gaussian_filter1d
+from scipy.signal import butter, sosfiltfilt
 from sheets import NOON, TIMES_S, misfit, pen_px, quake_mm, seconds, write_points, write_sheet
 
 from digitize import digitize_sheet, span_masks, time_source
@@ -161,6 +163,29 @@ def test_unknown_arm_and_offset_are_estimated_with_ranges(tmp_path):
         low, high = result.estimates[key].range_mm
         assert low < truth_mm < high < low + widest_mm
     assert misfit(result.trace, lambda t: 1.5 * quake_mm(t)) < 0.05
+
+
+@pytest.mark.slow
+def test_ranges_hold_the_truth_on_random_records(tmp_path):
+    held = []
+    for seed in range(150):
+        random = np.random.default_rng(seed)
+        band = butter(3, random.uniform(0.15, 0.6) * np.array([0.25, 1]), "band", fs=50, output="sos")
+        swing_mm = sosfiltfilt(band, random.normal(size=9001))
+        swing_mm *= np.exp(-(((TIMES_S - 90) / random.uniform(10, 35)) ** 2))
+        swing_mm *= random.uniform(4, 35) / np.abs(swing_mm).max()
+        truth = random.uniform([150, -15, -1, -0.004], [400, 15, 1, 0.004])
+        jitter_px = gaussian_filter1d(random.normal(0, 0.4, (9001, 2)), 5, axis=0)
+        result = digitize_sheet(
+            write_sheet(tmp_path, pen_px(TRAVEL_MM, swing_mm, *truth) + jitter_px, recorder=None)
+        )
+        assert not span_masks(result.trace)["clipped"].any()
+        if result.estimates["arm_mm"].value_mm:
+            low, high = np.transpose([estimate.range_mm for estimate in result.estimates.values()])
+            held.append(((low < truth[:2]) & (truth[:2] < high)).all())
+    print(f"arm resolved on {len(held)} of 150 records; both ranges hold the truth on {sum(held)}")
+    assert len(held) > 75
+    assert np.mean(held) > 0.95
 
 
 def test_small_swings_leave_the_arm_unresolved(tmp_path):

@@ -1,6 +1,10 @@
+from contextlib import suppress
+
 import numpy as np
 import obspy
 import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from PIL import Image
 from sheets import NOON, TIMES_S, drawn_sheet, pen_px, quake_mm, rewrite, write_sheet
 
@@ -61,6 +65,36 @@ def test_a_bad_sheet_does_not_hold_up_a_folder(tmp_path, run_command):
     assert status == 2
     assert "1 of 2" in error and "bad.toml: up" in error
     assert span_masks(read_trace(tmp_path / "out/good.sac"))["clipped"].any()
+
+
+KEYS = (
+    "dpi rotation_deg recorder.arm_mm recorder.arm_offset_mm recorder.drum_radius_mm recorder.stop_mm "
+    "recorder.axis_distance_mm recorder.helix_drift time.mark_interval_s time.paper_speed_mm_min "
+    "time.mark_duration_s time.mark_offset_mm time.clock_correction_s pendulum.period_s pendulum.epsilon"
+)
+POINT = st.tuples(st.integers(0, 300), st.integers(0, 300))
+
+
+@pytest.mark.filterwarnings("ignore::asperity.AsperityWarning", "error::RuntimeWarning")
+@settings(max_examples=120)
+@given(
+    st.dictionaries(
+        st.sampled_from(KEYS.split()), st.sampled_from([-9, 0, 0.01, 1, 40, 900, 1e300]), max_size=2
+    ),
+    st.lists(POINT, min_size=2, max_size=12),
+    st.lists(POINT, max_size=3, unique=True).map(sorted),
+    st.sampled_from([{}, {"arm_mm": 300}, {"arm_mm": 300, "arm_offset_mm": 8}]),
+)
+def test_any_sheet_gives_a_trace_or_our_error(tmp_path_factory, values, points, marks, recorder):
+    def change(sheet):
+        for name, value in values.items():
+            block, _, key = name.rpartition(".")
+            (sheet[block] if block else sheet)[key] = value
+
+    time = {"first_mark": NOON, "marks_px": marks, "detect_marks": True, "paper_speed_mm_min": 30}
+    path = write_sheet(tmp_path_factory.getbasetemp(), np.array(points), time=time, recorder=recorder)
+    with suppress(InputError):
+        assert np.isfinite(digitize_sheet(rewrite(path, change)).trace.data).all()
 
 
 def without_dpi(sheet, folder):

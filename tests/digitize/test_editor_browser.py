@@ -180,6 +180,21 @@ def test_drawing_clipping_and_constants_reach_the_trace(browser, serve, tmp_path
     assert page["summary"].text.endswith(describe(trace))
 
 
+def test_a_record_is_carried_on_in_a_second_line(browser, serve, tmp_path):
+    path = drawn_sheet(tmp_path)
+    marks_px = tomllib.loads(path.read_text())["time"]["marks_px"]
+    rewrite(path, lambda sheet: sheet["trace"].update(end_px=marks_px[2]))
+    rewrite(path, lambda sheet: sheet["time"].update(marks_px=marks_px[:3]))
+    page = Page(browser, serve(path).url)
+    page["add-line"].click()
+    for tool in "13":
+        page.press(tool)
+        page.stroke(marks_px[2])
+        page.stroke(marks_px[3])
+    assert len(page.save(path)["next_line"]) == 1
+    assert "180.0 s" in page["summary"].text
+
+
 def test_pan_and_zoom(browser, serve, tmp_path):
     page = Page(browser, serve(drawn_sheet(tmp_path)).url)
     origin, scale = page.view

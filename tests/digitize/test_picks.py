@@ -26,6 +26,7 @@ def read(tmp_path, name, text, /, **options):
         "# picked\n1,5; 20\n\n3; -4,25",
         "1.5\t20\r\n3\t-4.25",
         "1.5,20\n3,-4.25",
+        '"1.5","20",\n"3","-4.25",',
         "x,Curve1\n1.5,20\n3,-4.25",
         "Title\nY (px);X (px)\n20;1,5\n-4,25;3",
         "Dataset,\nX,Y\n1.5,20\n3,-4.25",
@@ -33,6 +34,11 @@ def read(tmp_path, name, text, /, **options):
 )
 def test_tables(tmp_path, text):
     assert read(tmp_path, "a.csv", text).tolist() == POINTS
+
+
+def test_a_spreadsheet_error_is_not_taken_for_a_comment(tmp_path):
+    with pytest.raises(InputError, match="line 2"):
+        read(tmp_path, "a.csv", "1,2\n#N/A,3\n4,5")
 
 
 def test_webplotdigitizer_project(tmp_path):
@@ -72,6 +78,11 @@ def test_picks_sorted_by_x_are_put_back_in_pen_order(tmp_path):
     time = {"first_mark": NOON, "marks_px": points_px[::3000].tolist()}
     path = write_sheet(tmp_path, points_px[np.argsort(points_px[:, 0])], time=time)
     assert misfit(digitize_sheet(path).trace, lambda t: quake_mm(t, 30)) < 0.02
+
+
+def test_picks_that_run_against_time_are_refused(tmp_path):
+    with pytest.raises(InputError, match="check mirrored"):
+        digitize_sheet(write_sheet(tmp_path, pen_px(TIMES_S / 2, quake_mm(TIMES_S))[::-1]))
 
 
 def test_sparse_picks_in_mm_get_round_peaks(tmp_path):

@@ -7,7 +7,7 @@ const ARCS = { "": "to later times", earlier: "to earlier times", none: "no arc"
 const SECTIONS = {
   Sheet: [
     ["station", "Station code", { kind: "text" }],
-    ["up", "Top of sheet is", { choices: DIRECTIONS, help: "The ground motion that moves the pen towards the top" }],
+    ["up", "Top of the sheet", { choices: DIRECTIONS, help: "The ground motion that moves the pen towards the top" }],
     ["dpi", "Resolution (dpi)", { help: "Pixels per inch of the original paper" }],
     ["mirrored", "Time runs left", { kind: "switch" }],
   ],
