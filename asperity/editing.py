@@ -9,7 +9,7 @@ from .slip_model import SlipModel
 
 
 def with_origin(model: SlipModel, place: tuple[float, float, float] | None, time: str | None) -> SlipModel:
-    """The model with a hypocentre (latitude, longitude, depth in km) or an origin time in ISO 8601, or both."""
+    """The model with a hypocentre (latitude, longitude, depth in km) or an ISO 8601 origin time, or both."""
     start = model.hypocentre
     if place is not None:
         if not (abs(place[0]) <= 90 and abs(place[1]) <= 360 and -20 <= place[2] <= 1000):

@@ -19,6 +19,7 @@ from .slip_rate import SlipHistory
 
 # Cells below this share of the peak slip do not count towards the ruptured area.
 RUPTURED_SHARE_OF_PEAK = 0.1
+_CELLS_AT_ONCE = 2000
 
 
 @dataclass(frozen=True, eq=False)
@@ -134,7 +135,14 @@ class SlipModel:
     def duration_s(self) -> float:
         """The time from the origin until 95 % of the moment is released."""
         times_s = np.linspace(0, self.end_time_s, 501)
-        released_nm = (self.rigidity_pa * self.cells.area_km2 * 1e6) @ self.slip_at(times_s)
+        rupture_time_s, history = self._timing()
+        per_slip = self.rigidity_pa * self.cells.area_km2 * 1e6
+        released_nm = np.zeros_like(times_s)
+        for start in range(0, len(per_slip), _CELLS_AT_ONCE):
+            some = slice(start, start + _CELLS_AT_ONCE)
+            part = replace(history, slip_m=history.slip_m[some])
+            slip_m = part.cumulative_m(times_s - rupture_time_s[some, None])
+            released_nm += per_slip[some] @ self._along_rake(slip_m, some)
         return float(times_s[np.argmax(released_nm >= 0.95 * released_nm[-1])])
 
     def slip_at(self, times_s: ArrayLike) -> Array:
@@ -192,6 +200,6 @@ class SlipModel:
             raise InputError("this slip model has no timing.")
         return self.rupture_time_s, self.history
 
-    def _along_rake(self, vectors: Array) -> Array:
-        rake = np.radians(self.rake)[:, None]
+    def _along_rake(self, vectors: Array, cells: slice = slice(None)) -> Array:
+        rake = np.radians(self.rake[cells])[:, None]
         return vectors[:, 0] * np.cos(rake) + vectors[:, 1] * np.sin(rake)

@@ -11,7 +11,8 @@ _FAULT_VALUES = ("strike", "dip", "length_km", "width_km", "top_km", "cells_alon
 def model_summary(model: SlipModel) -> dict[str, Any]:
     """Values that JSON can hold; None where the model cannot say."""
     slips, start = model.moment_nm > 0, model.hypocentre
-    values: dict[str, Any] = {"event": model.settings.get("event") if "event_tag" in model.settings else None}
+    event = model.settings.get("event")
+    values: dict[str, Any] = {"event": event if isinstance(event, str) else None}
     values |= {"cells": len(model.slip_m), "moment_nm": model.moment_nm, "mw": model.mw if slips else None}
     values |= {"peak_slip_m": model.peak_slip_m, "rake": model.mean_rake if slips else None}
     values["mean_rigidity_pa"] = model.mean_rigidity_pa

@@ -109,7 +109,7 @@ def resampled(shapes: Array, ratio: float) -> Array:
 def centroid_delay_s(model: SlipModel) -> Array:
     """The mean time of each cell's slip after its rupture time. Cells at rest take the model's mean."""
     assert model.history is not None
-    weights = np.abs(window_vectors(model.history))
+    weights = np.maximum(shares_along_rake(model), 0) * model.slip_m[:, None]
     weights[weights.sum(1) == 0] = weights.sum(0) if weights.any() else 1
     return weights @ np.arange(1, weights.shape[1] + 1) / weights.sum(1) * model.history.step_s
 

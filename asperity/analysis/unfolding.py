@@ -17,7 +17,7 @@ _ALIKE_DEGREES = 45
 
 @dataclass(frozen=True, eq=False)
 class Sheet:
-    """Slip as (row, column). Its columns run along the first segment's strike, its rows down from `top_km`."""
+    """Slip as (row, column). Columns run along the first segment's strike, rows down from `top_km`."""
 
     slip_m: Array
     cell_length_km: float

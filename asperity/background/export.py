@@ -55,7 +55,7 @@ def _features(sources: BackgroundSources) -> Iterator[tuple[dict, dict]]:
 
 
 def _source_model(sources: BackgroundSources) -> Iterator[str]:
-    """Characteristic sources, since only those keep our planes. One to a line, so that memory stays small."""
+    """Characteristic sources, since only those keep our planes. One to a line keeps memory small."""
     name = "Background sources"
     if unrated := [each.zone.name for each in sources.zones if each.zone.annual_rate is None]:
         name += " with nominal rates"

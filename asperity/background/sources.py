@@ -49,7 +49,7 @@ class ZoneSources:
 
     @property
     def rate_shares(self) -> Array:
-        """Each source's share of the zone's earthquakes, as (node, magnitude): Gutenberg-Richter, even by area."""
+        """Shares of the zone's earthquakes as (node, magnitude): Gutenberg-Richter, and even by area."""
         weights = np.outer(np.cos(np.radians(self.nodes[:, 1])), 10 ** (-self.zone.b_value * self.magnitudes))
         return weights / weights.sum()
 

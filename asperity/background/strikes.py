@@ -15,7 +15,7 @@ WGS84 = Geod(ellps="WGS84")
 
 @dataclass(frozen=True, eq=False)
 class Pieces:
-    """The straight pieces of fault traces: midpoints as rows of longitude and latitude, lengths and classes."""
+    """The straight pieces of fault traces. Midpoints are rows of longitude and latitude."""
 
     midpoints: Array
     length_km: Array
@@ -23,7 +23,7 @@ class Pieces:
 
     @classmethod
     def of(cls, traces: Sequence[Array]) -> "Pieces":
-        """From rows of longitude and latitude. A piece that was mapped twice, either way round, counts once."""
+        """From rows of longitude and latitude. A piece mapped twice, either way round, counts once."""
         ends = np.concatenate([np.hstack([trace[:-1], trace[1:]]) for trace in traces])
         ends[:, ::2] %= 360
         ends = ends.round(7)

@@ -13,7 +13,7 @@ from ..slip_model import SlipModel
 from . import assembly
 from .grid import Points, Stated
 from .parsing import check_last_number, check_range, cut_short, named_number, numbers
-from .writing import origin, write_lines
+from .writing import write_lines
 
 # Coulomb's map is linear in degrees, true at its zero latitude on a sphere of 6371 km.
 _KM_PER_DEGREE = 111.19
@@ -101,7 +101,7 @@ def write(model: SlipModel, path: Path) -> None:
 
 
 def _lines(model: SlipModel) -> Iterator[str]:
-    cells, zero = model.cells, origin(model)
+    cells, zero = model.cells, model.hypocentre or model.centroid
     if cells.dip.min() < 0.01:
         raise InputError("Coulomb input cannot hold a level segment. Choose another format.")
     zero_degrees = np.array([zero.longitude, zero.latitude]).round(7)

@@ -135,10 +135,15 @@ def _orient(places: Array, order: Array, stated: Stated, rounding_km: float) -> 
 
 
 def _cell_size(spacing_km: float, count: int, claims: list[float | None], rounding_km: float) -> float | None:
-    """The first claimed size that the spacing bears out, or else the spacing."""
-    slack_km = _SIZE_TOLERANCE * spacing_km + rounding_km / max(count - 1, 1)
-    agreed = (claim for claim in claims if claim and (count == 1 or abs(claim - spacing_km) <= slack_km))
-    return next(agreed, spacing_km if spacing_km > 1e-6 else None)
+    """The claim that the spacing bears out best, or else the spacing. The first claim is less rounded."""
+    sizes_km = [claim for claim in claims if claim]
+    if count == 1:
+        return next(iter(sizes_km), None)
+    if sizes_km and np.ptp(sizes_km) > 0.006:
+        sizes_km.sort(key=lambda size_km: abs(size_km - spacing_km))
+    if sizes_km and abs(sizes_km[0] - spacing_km) <= _SIZE_TOLERANCE * spacing_km + rounding_km / (count - 1):
+        return sizes_km[0]
+    return spacing_km if spacing_km > 1e-6 else None
 
 
 def _measure(grid: Array, strike: float, stated: Stated, rounding_km: float) -> Fault | None:
@@ -148,10 +153,6 @@ def _measure(grid: Array, strike: float, stated: Stated, rounding_km: float) -> 
     sideways_km, deeper_km = float(down @ fault_axes(strike, 0)[1]), float(down[2])
     lengths = [stated.length_km and stated.length_km / columns, stated.cell_length_km]
     widths = [stated.width_km and stated.width_km / rows, stated.cell_width_km]
-    for claims in (lengths, widths):
-        # The whole over the count is the less rounded, unless the two claims are different things.
-        if claims[0] and claims[1] and abs(claims[0] - claims[1]) > 0.006 and min(rows, columns) > 1:
-            claims.reverse()
     length_km = _cell_size(float(np.hypot(*along[:2])), columns, lengths, rounding_km)
     width_km = _cell_size(float(np.hypot(sideways_km, deeper_km)), rows, widths, rounding_km)
     dip = stated.dip

@@ -123,8 +123,8 @@ def _centred(
     if not starts:
         return faults, None
     distance, offset, hypocentre, home = min(starts, key=lambda start: start[0])
-    top_km = min(row[2] for row in segments[0].rows)
-    through_points = any(abs(corner[2] - top_km) < 1e-3 for corner in segments[0].boundary)
+    first = np.take(segments[0].rows[0], [1, 0, 2])
+    through_points = any(np.abs(corner - first).max() < 2e-4 for corner in segments[0].boundary)
     if not (through_points and 0.05 < distance < 0.6):
         return faults, hypocentre
     warn(
@@ -174,7 +174,8 @@ def _lines(model: SlipModel) -> Iterator[str]:
         row = int(np.clip(down // fault.cell_width_km + 1, 1, fault.cells_down))
         yield (
             f"#Fault_segment = {number:3d} nx(Along-strike)= {fault.cells_along:3d} "
-            f"Dx= {fault.cell_length_km:.6f}km ny(downdip)= {fault.cells_down:3d} Dy= {fault.cell_width_km:.6f}km"
+            f"Dx= {fault.cell_length_km:.6f}km ny(downdip)= {fault.cells_down:3d} "
+            f"Dy= {fault.cell_width_km:.6f}km"
         )
         yield (
             f"#Boundary of Fault_segment {number:5d}. EQ in cell {column},{row}. "

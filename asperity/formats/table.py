@@ -8,6 +8,7 @@ from ..arrays import Array
 from ..errors import InputError
 from ..slip_model import SlipModel
 from ..tables import Row, read_table, write_table
+from ..text import read_text
 from ..timing import centroid_delay_s, triangles, with_history
 from . import assembly
 from .grid import Points
@@ -40,7 +41,7 @@ def write(model: SlipModel, path: Path) -> None:
 def read(path: Path) -> SlipModel:
     rows = read_table(path, _REQUIRED)
     line = np.array([int(row.place.rpartition(" ")[2]) for row in rows])
-    _check_count(rows)
+    _check_count(rows, path)
     names = [*_REQUIRED, *(name for name in _OPTIONAL if any(row.text(name) for row in rows))]
     column = {name: np.array([row.number(name) for row in rows]) for name in names}
     bounds = {"slip_m": assembly.SLIPS_M, "rupture_time_s": assembly.TIMES_S, "rise_time_s": (0, 1e4)}
@@ -69,8 +70,10 @@ def read(path: Path) -> SlipModel:
     return with_history(model, *triangles(column["rise_time_s"]))
 
 
-def _check_count(rows: list[Row]) -> None:
-    if rows[0].text("cell_count") and rows[-1].number("cell_count", 0) != len(rows):
+def _check_count(rows: list[Row], path: Path) -> None:
+    # A table that stops within its first row has lost the count, or digits of it.
+    unfinished = len(rows) == 1 and "cell_count" in (text := read_text(path)) and not text.endswith("\n")
+    if unfinished or (rows[0].text("cell_count") and rows[-1].number("cell_count", 0) != len(rows)):
         raise InputError(
             f"{rows[-1].place}: the table ends after {len(rows)} rows, which is not its cell_count. "
             "Get a whole copy, or if you changed the rows, remove that column."

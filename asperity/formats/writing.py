@@ -21,6 +21,8 @@ def write_lines(path: Path, lines: Iterable[str]) -> None:
 
 def origin(model: SlipModel) -> Hypocentre:
     """The hypocentre, or where there is none, the centroid."""
+    if model.hypocentre is None:
+        warn("the model has no hypocentre, so its centroid stands in for it. Give one with --hypocentre.")
     return model.hypocentre or model.centroid
 
 

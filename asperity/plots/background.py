@@ -17,11 +17,11 @@ def roses_figure(sources: BackgroundSources) -> Figure:
     """For each zone, the share of fault length in each strike class, and the share of the seats."""
     columns = min(len(sources.zones), max(3, int(np.sqrt(len(sources.zones)))))
     rows = -(-len(sources.zones) // columns)
-    figure = new_figure(2.5 * rows + 0.3, max(2.4 * columns, 3.2))
+    figure = new_figure(2.7 * rows + 0.3, max(2.4 * columns, 3.2))
     angles, width = np.radians(np.r_[CLASS_STRIKES, CLASS_STRIKES + 180]), np.radians(CLASS_STRIKES[1])
     for number, each in enumerate(sources.zones, 1):
         axes = figure.add_subplot(rows, columns, number, projection="polar", axisbelow=True)
-        axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=100)
+        axes.set(theta_zero_location="N", theta_direction=-1, rlabel_position=112)
         axes.bar(
             angles, np.tile(each.shares, 2), width, color=ACCENT_COLOUR, ec="white", label="Fault length"
         )

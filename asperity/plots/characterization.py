@@ -6,6 +6,7 @@ import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Rectangle
+from matplotlib.ticker import FuncFormatter, NullFormatter
 
 from ..analysis import scaling
 from ..analysis.characterization import Characterization
@@ -48,8 +49,15 @@ def characterization_figure(result: Characterization) -> Figure:
             note = f"This model: {value / relation(np.array(result.moment_nm)):.2f} times"
             axes.plot(result.moment_nm, value, "o", color=FITTED_COLOUR, label=note)
         axes.set(ylabel=label, xlim=moments_nm[[0, -1]], xlabel="Moment (N m)" * (axes in (largest, level)))
+        for axis in (axes.xaxis, axes.yaxis):
+            axis.set(major_formatter=FuncFormatter(_power_of_ten), minor_formatter=NullFormatter())
         axes.legend(fontsize=6.5, loc="upper left")
     return figure
+
+
+def _power_of_ten(value: float, _: int) -> str:
+    """The shared style turns off the mathematical text that logarithmic axes would use."""
+    return "10" + str(round(np.log10(value))).translate(str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹"))
 
 
 def _draw_sheet(axes: Axes, result: Characterization) -> None:

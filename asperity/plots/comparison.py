@@ -23,7 +23,7 @@ def comparison_figure(comparison: Comparison, names: tuple[str, str]) -> Figure:
         axes.set_title(f"{name}, Mw {model.mw:.2f}", fontsize=8)
     figure.colorbar(mesh, ax=panels[:2], label="Slip (m)")
     difference_m = second.slip_m - first.slip_m
-    reach_m = float(np.abs(difference_m).max()) or 1.0
+    reach_m = max(float(np.abs(difference_m).max()), 0.01 * limits[1])
     mesh = draw_slip(
         panels[2], first, 0, difference_m, limits=(-reach_m, reach_m), colours="RdBu_r", hypocentre=False
     )

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 import numpy as np
 from matplotlib.axes import Axes
-from matplotlib.collections import PolyCollection
+from matplotlib.collections import LineCollection, PolyCollection
 from matplotlib.figure import Figure
 from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
@@ -71,6 +71,7 @@ def map_figure(model: SlipModel, stations: Mapping[str, tuple[float, float]] | N
     )
     cells.set(array=model.slip_m[order], clim=(0, model.peak_slip_m or 1), rasterized=len(order) > 2000)
     axes.add_collection(cells)
+    steep = _draw_steep_slip(axes, model, cells)
     for number, fault in enumerate(model.faults):
         latitude, longitude, _ = fault.corners()
         longitude = unwrapped(longitude, centre)
@@ -87,5 +88,23 @@ def map_figure(model: SlipModel, stations: Mapping[str, tuple[float, float]] | N
             axes.annotate(name, (x, y), (0, 5), textcoords="offset points", ha="center", fontsize=6.5)
     finish_map(axes)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
-    figure.colorbar(cells, ax=axes, label="Slip (m)", shrink=0.6)
+    figure.colorbar(
+        cells, ax=axes, label="Slip (m)" + steep * ", the peak down dip on steep segments", shrink=0.6
+    )
     return figure
+
+
+def _draw_steep_slip(axes: Axes, model: SlipModel, cells: PolyCollection) -> bool:
+    """A steep segment is a mere line in plan, so give it a band of each column's peak slip."""
+    steep = [
+        pair
+        for pair in zip(model.faults, model.by_segment(model.slip_m), strict=True)
+        if abs(pair[0].dip - 90) < 12
+    ]
+    for fault, slip_m in steep:
+        latitude, longitude, _ = fault.locate(np.linspace(0, fault.length_km, fault.cells_along + 1), 0)
+        edge = np.column_stack([unwrapped(longitude, model.faults[0].longitude), latitude])
+        band = LineCollection(list(np.stack([edge[:-1], edge[1:]], axis=1)), linewidths=9, zorder=1.5)
+        band.set(array=slip_m.max(0), cmap=cells.cmap, norm=cells.norm)
+        axes.add_collection(band)
+    return bool(steep)

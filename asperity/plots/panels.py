@@ -49,6 +49,6 @@ def colour_bar_axes(figure: Figure, panels: Sequence[Axes]) -> Axes:
     width_in, height_in = figure.get_size_inches()
     boxes = [panel.get_position(original=True) for panel in panels]
     top, bottom = max(box.y1 for box in boxes), min(box.y0 for box in boxes)
-    height = min(max(top - bottom, 0.8 / height_in), 3 / height_in)
+    height = min(max(top - bottom, 0.8 / height_in), 3 / height_in, top - 0.1 / height_in)
     left = max(box.x1 for box in boxes) + 0.15 / width_in
     return figure.add_axes((left, top - height, 0.12 / width_in, height))

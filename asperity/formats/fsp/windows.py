@@ -101,9 +101,7 @@ def _matched(windows: Array, model: SlipModel) -> Array:
         zip(*map(model.by_segment, (windows, model.slip_m)), strict=True), 1
     ):
         if _misfit(own, slip_m) > 0.1 and _misfit(own[:, ::-1], slip_m) < 0.02:
-            warn(
-                f"segment {number}'s time windows match its SLIP in reverse order along strike, and are turned."
-            )
+            warn(f"segment {number}'s time windows match its SLIP only in reverse order, and are turned.")
             own = own[:, ::-1]
         parts.append(own.reshape(-1, windows.shape[1]))
     windows = np.concatenate(parts)
