@@ -59,3 +59,9 @@ def triangle_spectrum(omega: Array, half_width_s: float) -> Array:
     """Transform of a unit-area isosceles triangle that starts at time 0, for time dependence exp(i w t)."""
     x = 1j * omega * half_width_s
     return (np.expm1(-x) / x) ** 2
+
+
+def window_spectra(omega: Array, step_s: float, count: int) -> Array:
+    """Transform of the slip of each triangle of a SlipHistory, of 1 m in the end, as (window, frequency)."""
+    starts = np.exp(-1j * np.outer(step_s * np.arange(count), omega))
+    return starts * triangle_spectrum(omega, step_s) / (1j * omega)

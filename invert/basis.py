@@ -11,7 +11,7 @@ from asperity.arrays import Array
 from asperity.errors import InputError, located
 from asperity.fault import SURFACE_TOLERANCE_KM, Cells, Fault, Hypocentre
 from asperity.slip_model import SlipModel
-from asperity.slip_rate import SlipHistory, triangle_spectrum
+from asperity.slip_rate import SlipHistory
 from greens import LayeredModel
 from greens.finite.front import Front
 from greens.finite.synthesizer import FiniteSource
@@ -84,11 +84,6 @@ class SlipBasis:
 
     def rupture_time_s(self, velocity_km_s: float) -> Array:
         return self.distance_km / velocity_km_s + self.delay_s
-
-    def window_spectra(self, omega: Array) -> Array:
-        """Slip of each window, of 1 m in the end, as (window, frequency)."""
-        starts = np.exp(-1j * np.outer(self.step_s * np.arange(self.windows), omega))
-        return starts * triangle_spectrum(omega, self.step_s) / (1j * omega)
 
     def slip_vectors_m(self, unknowns: Array) -> Array:
         """As (cell, towards rake 0/rake 90, window)."""

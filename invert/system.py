@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from asperity.arrays import Array
+from asperity.slip_rate import window_spectra
 
 from .basis import SlipBasis
 from .records.dataset import Dataset
@@ -79,9 +80,8 @@ class System:
         return self.reduction.over_cells(timed.view(float)).view(complex)
 
     def window_spectra(self, record: int) -> Array:
-        return self.reduction.windows.T @ self.basis.window_spectra(
-            self.data.records[record].passband.grid.omega
-        )
+        omega = self.data.records[record].passband.grid.omega
+        return self.reduction.windows.T @ window_spectra(omega, self.basis.step_s, self.basis.windows)
 
     @cached_property
     def _delays(self) -> dict[object, Array]:
