@@ -15,6 +15,8 @@ from .sheet import Line, Point
 from .tracing.path import PenPath
 from .tracing.tracer import follow_pen
 
+_WIDEST_SWING_MM = 100
+
 
 @dataclass(frozen=True)
 class Route:
@@ -37,8 +39,10 @@ def plan_route(line: Line, marks_px: Array, geometry: Geometry, arc_is_known: bo
         guides += [point for point, travel_mm in placed if travel_mm > end_mm]
     first_mm, last_mm = geometry.to_paper([line.start_px, line.end_px])[0]
     guides = [p for p in guides if p in line.via_px or first_mm < geometry.to_paper(p)[0] < last_mm]
+    # Told of an arm that is too short, the tracer would keep within its reach and hide the mistake.
+    trusted = arc_is_known and geometry.arc.arm_mm - abs(geometry.arc.offset_mm) > _WIDEST_SWING_MM
     lifts_px = tuple((x, y) for x, y in marks_px.tolist())
-    return Route((line.start_px, *guides, line.end_px), lifts_px, geometry if arc_is_known else None)
+    return Route((line.start_px, *guides, line.end_px), lifts_px, geometry if trusted else None)
 
 
 def trace_route(scan: Scan, route: Route) -> PenPath:

@@ -31,6 +31,7 @@ def test_seed_fixes_the_sheet(tmp_path):
     assert first == same != other
 
 
+@pytest.mark.slow
 def test_lifts_are_detected_as_marks(tmp_path):
     path = drawn_sheet(tmp_path, seed=5)
     stated_px = np.array(tomllib.loads(path.read_text())["time"]["marks_px"])

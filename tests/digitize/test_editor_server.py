@@ -97,6 +97,7 @@ def test_a_failed_save_leaves_the_file_and_offers_a_copy(server, monkeypatch):
     assert len(list(path.parent.iterdir())) == 2
 
 
+@pytest.mark.slow
 def test_wrong_constants_still_show_the_path(server):
     answer = ask(server, "preview", draft_of(server, recorder={"arm_mm": "long"}))[1]
     assert "recorder.arm_mm" in answer["problem"]
