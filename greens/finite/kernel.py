@@ -1,6 +1,7 @@
 """The sum over the points of a fault's cells, for one receiver."""
 
 import math
+from typing import Any
 
 import numba
 import numpy as np
@@ -13,9 +14,8 @@ from .bank import STENCIL
 from .quadrature import MAX_ORDER, NEAR_FIELD_PHASE, SMALLEST_PANEL_KM
 
 _FUNDAMENTALS = len(FUNDAMENTALS)
-_inner = numba.njit(
-    no_cpython_wrapper=True, no_cfunc_wrapper=True, _nrt=False, fastmath=True, error_model="numpy"
-)
+_UNWRAPPED: dict[str, Any] = {"no_cpython_wrapper": True, "no_cfunc_wrapper": True, "_nrt": False}
+_inner = numba.njit(fastmath=True, error_model="numpy", **_UNWRAPPED)
 _LAGRANGE_SCALES = tuple(1 / math.prod(j - k for k in range(STENCIL) if k != j) for j in range(STENCIL))
 
 

@@ -16,6 +16,7 @@ from asperity.progress import track
 from asperity.slip_model import SlipModel
 from asperity.slip_rate import triangle_spectrum
 from greens.finite.front import Front
+from greens.finite.quadrature import cell_rigidity_pa
 from greens.finite.synthesizer import FiniteSource, Synthesizer
 from greens.frequencies import FrequencyGrid, StaticGrid
 from greens.layers import LayeredModel
@@ -68,8 +69,16 @@ class Source:
         """The moment as simulated at sites without layers of their own."""
         if self.keep == "moment":
             return self.model.moment_nm
-        rigidity_pa = FiniteSource(self.model.faults, self.layers, Front.of(self.model)).rigidity_pa
-        return float(self.model.cell_moment_nm @ (rigidity_pa / self.model.rigidity_pa))
+        return float(self.model.cell_moment_nm @ self._rigidity_ratios(self.layers))
+
+    def keeps_moment_in(self, earth: LayeredModel) -> bool:
+        """A model that has this earth's rigidity was made in it, and its moments are what fitted the data."""
+        return self.keep == "moment" or np.allclose(self._rigidity_ratios(earth), 1, atol=1e-3)
+
+    def _rigidity_ratios(self, earth: LayeredModel) -> Array:
+        return (
+            np.concatenate([cell_rigidity_pa(f, earth) for f in self.model.faults]) / self.model.rigidity_pa
+        )
 
 
 def check_site_count(count: float) -> None:
@@ -106,10 +115,11 @@ def site_spectra(source: Source, sites: Sequence[Site], grid: FrequencyGrid, top
     spectra = np.zeros((len(parts), len(sites), 3, len(grid.omega)), np.complex64)
     jobs = [(group, band) for group in _groups(source, sites, not top_hz) for band in _bands(model, top_hz)]
     for (earth, indices), (faults, cells) in track(jobs, "Ground motion"):
+        keeps_moment = source.keeps_moment_in(earth)
         band_front = Front(front.frame, front.origin_km[cells], front.slowness_s_km[cells])
-        finite = FiniteSource(faults, earth, band_front, dispersive=source.keep == "slip")
+        finite = FiniteSource(faults, earth, band_front, dispersive=not keeps_moment)
         slip = _slip_spectra(model, cells, grid)
-        if source.keep == "moment":
+        if keeps_moment:
             slip *= (model.rigidity_pa[cells] / finite.rigidity_pa)[:, None, None]
         work = partial(_sum_cells, slip=slip.astype(np.complex64), parts=parts[:, cells].astype(np.float32))
         for synthesizer in finite.synthesizers([sites[index] for index in indices], grid, top_hz):
