@@ -1,6 +1,6 @@
 """The bend of the lattice under which the pen explains most ink.
 
-Fast strokes are so nearly instantaneous that half a degree of scan rotation makes them run backwards. So even a
+Fast strokes are so nearly instantaneous that half a degree of rotation makes them run backwards. So even a
 known arc is adjusted. The result only orders the strokes in time: it is no estimate of the arm.
 """
 
@@ -84,7 +84,7 @@ def _upright_bends(ticks: Array, heights: Array, limits: tuple[float, float]) ->
     for i, j in np.ndindex(sharpness.shape):
         bins = (ticks - leans[i] * heights - bows[j] * heights**2) / 3
         sharpness[i, j] = np.sum(np.bincount((bins - bins.min()).astype(int)) ** 2)
-    # Rising and falling strokes lean to either side of the true arc, which the blurred map finds between them.
+    # Rising and falling strokes lean to either side of the true arc; the blurred map finds it between them.
     bends = []
     for blurred in (
         sharpness,

@@ -4,7 +4,7 @@ import numpy as np
 from scipy import ndimage
 
 from asperity.arrays import Array
-from digitize.tracing.faults import detours, spike_rows
+from digitize.tracing.faults import detours, on_bare_paper, spike_rows
 from digitize.tracing.lattice import Lattice, sample
 from digitize.tracing.path import spans
 from digitize.tracing.refine import FittedLine
@@ -14,6 +14,7 @@ _LONGEST_GAP_CELLS = 16.0
 _LONGEST_SHARED_TICKS = 20.0
 _WORST_MISFIT = 3.2
 _SHARPEST_SPIKE_ROWS = 4.0
+_BARE_WINDOW_STEPS, _MOST_BARE_SHARE = 61, 0.35
 _ON_DETOUR = 0.3
 _MARGIN_TICKS = 3
 
@@ -26,8 +27,10 @@ def rate(line: FittedLine, staircase: Staircase, lattice: Lattice) -> Array:
         _falling(line.misfit / _WORST_MISFIT),
         _falling(spike_rows(np.column_stack([ticks, line.cells[:, 1]])) / _SHARPEST_SPIKE_ROWS),
     )
+    bare = on_bare_paper(lattice, staircase.points) & ~lattice.in_lift(staircase.points[:, 0])
     staircase_tests = (
         staircase.certainty,
+        _falling(ndimage.uniform_filter1d(bare, _BARE_WINDOW_STEPS, output=float).clip(0) / _MOST_BARE_SHARE),
         np.where(detours(lattice, staircase.points), _ON_DETOUR, 1.0),
     )
     # Doubt belongs to a time, so it covers the whole of a stroke.

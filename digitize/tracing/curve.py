@@ -1,7 +1,8 @@
 """The pen's motion as a smooth curve (tick, row), and its least-squares adjustment.
 
-The curve is a cubic spline with a knot a tick, so a turning point that is a cusp on paper is a plain parabola here.
-Its parameter is time, but for a small share of the travel, which lets a stroke stand upright or lean backwards.
+The curve is a cubic spline with a knot a tick, so a turning point that is a cusp on paper is a plain
+parabola here. Its parameter is time, but for a small share of the travel, which lets a stroke stand upright
+or lean backwards.
 """
 
 from dataclasses import dataclass
@@ -57,9 +58,9 @@ class Curve:
         return Curve.through(self.at(np.linspace(0, spans, 8 * spans + 1)), smoothing=1e-4)
 
     def adjusted(self, places: Array, stiffness: Array, pull: Array, seen: Array) -> "Curve":
-        """One Gauss-Newton step, given the misfit's Hessian (n, 2, 2) and downhill gradient (n, 2) at `places`.
+        """One Gauss-Newton step from the misfit's Hessian (n, 2, 2) and downhill gradient (n, 2) at `places`.
 
-        A pen that shakes may go on shaking, and one at rest stays so: the roughness is held to its local level,
+        A pen that shakes may go on shaking, and one at rest stays so: roughness is held to its local level,
         as judged where the line is `seen` (0 to 1).
         """
         roughness = np.diff(self.coefficients, _ORDER, axis=0)

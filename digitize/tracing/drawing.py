@@ -9,7 +9,8 @@ from asperity.arrays import Array
 from digitize.tracing.ribbon import Ribbon
 
 SPEED_CLASSES = 7  # by powers of two in rows a tick
-_MODEL_ERROR = 0.12  # of the line's contrast: no real line has quite the profile that is drawn for it
+_LEAST_MODEL_ERROR = 0.12  # of the line's contrast: no real line has quite the profile that is drawn for it
+_RAGGED_CELLS = 4.0  # flakes of soot span this many cells, which therefore do not err independently
 
 
 @dataclass(frozen=True, eq=False)
@@ -43,12 +44,17 @@ class Drawing:
         contrast = np.maximum(_smooth(ribbon.total(around.trust * profile * around.ink), 1.5) / support, 0)
         usual = self._by_speed(self._class_means(support * contrast**2, support * contrast)) + 1e-3
         self.strength = contrast / usual
-        # A blot says no more than the line; bare paper counts against the path unless the line is broken there.
+        # A blot says no more than the line. Bare paper counts against the path, unless the line is broken.
         drawn_strength = np.clip(self.strength, 0.6 * around.unbroken, 1.5)
         self.seen = np.clip((drawn_strength - 0.3) / 0.3, 0, 1)
         self._drawn = (drawn_strength * usual)[ribbon.nearest] * profile
         self._residual = around.ink - self._drawn
-        self._variance = (around.noise**2 + (_MODEL_ERROR * usual) ** 2)[ribbon.nearest]
+        core = self.seen[ribbon.nearest] * around.trust * profile
+        ragged = max(core @ (self._residual**2 - around.noise**2), 0) / (
+            core @ usual[ribbon.nearest] ** 2 + 1e-9
+        )
+        model_variance = _LEAST_MODEL_ERROR**2 + _RAGGED_CELLS * ragged
+        self._variance = (around.noise**2 + model_variance * usual**2)[ribbon.nearest]
         self._weight = self.seen[ribbon.nearest] * around.trust / (2 * self._variance + self._residual**2 / 3)
 
     def forces(self, shear: Array) -> tuple[Array, Array]:

@@ -1,6 +1,7 @@
 """What the pen's line looks like on this sheet, and the sheet redrawn at a standard line width."""
 
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 from PIL import Image
@@ -12,6 +13,7 @@ WIDTH_CELLS = 3.5  # wider lines are reduced to this, so that every later length
 _THINNEST_CELLS = 2.5
 _MARGIN_CELLS = (150, 2000)  # beside the stops, and above and below them
 _MOST_CELLS = 90_000_000  # at 7 bytes each
+_PATCH_PX = 7
 _BLOCK_CELLS = 32
 _STRIP_CELLS = 256
 
@@ -47,22 +49,9 @@ def measure_line(pixels: Array, start_px: Array, end_px: Array) -> LineStyle:
 
     Lines cover less of a sheet than paper does, so they skew the grey levels to their own side.
     """
-    height, width = pixels.shape
-    reach = int(max(100, height / 8))
-    length = min(2 * reach, height)
-    margin = max(0.0, 100 - (end_px[0] - start_px[0]) / 2)
-    columns = np.unique(
-        np.clip(np.linspace(start_px[0] - margin, end_px[0] + margin, 200), 0, width - 1) // 1
-    )
-    middles = np.interp(columns, [start_px[0], end_px[0]], [start_px[1], end_px[1]])
-    tops = np.clip(middles - reach, 0, height - length)
-    cuts = np.array(
-        [
-            pixels[top : top + length, max(x - 1, 0) : x + 2].mean(axis=1)
-            for x, top in zip(columns.astype(int), tops.astype(int), strict=True)
-        ]
-    )
-    cuts -= [ndimage.median_filter(cut, reach | 1, mode="reflect") for cut in cuts]
+    patches = _patches(pixels, start_px, end_px)
+    cuts = patches[..., _PATCH_PX // 2 - 1 : _PATCH_PX // 2 + 2].mean(axis=2)
+    cuts -= [ndimage.median_filter(cut, len(cut) // 2 | 1, mode="reflect") for cut in cuts]
     # Noise splits a wide line into narrow peaks: smooth until the lines stand clear of it.
     for blur in (0.5, 1.0, 2.0, 4.0):
         smooth = ndimage.gaussian_filter1d(cuts, blur, axis=1)
@@ -70,17 +59,43 @@ def measure_line(pixels: Array, start_px: Array, end_px: Array) -> LineStyle:
         level = float(np.median((sign * smooth).max(axis=1)))
         if level > 6 * spread(smooth):
             break
-    found = [signal.find_peaks(sign * cut, level / 2, prominence=level / 2, width=0)[1] for cut in smooth]
-    widths, heights = (np.concatenate([peaks[key] for peaks in found]) for key in ("widths", "peak_heights"))
-    if level <= 0 or not len(widths):
+    crossings = [_crossings(sign * cut, patch, level / 2) for cut, patch in zip(smooth, patches, strict=True)]
+    widths, heights, flatness = np.hstack(crossings)
+    if level <= 0 or not flatness.any():
         return LineStyle(sign, WIDTH_CELLS, max(float(np.abs(cuts).max()), 1.0))
-    seen = float(np.percentile(widths, 40))  # slanting lines look wider than they are
+    # A slanting line looks wider than it is, and a level one is the slow pen that sets the scale.
+    seen = float(np.percentile(widths * np.sqrt(flatness), 45, weights=flatness, method="inverted_cdf"))
     true = float(np.sqrt(max(seen**2 - (2.355 * blur) ** 2, seen**2 / 4, 1.5**2)))
     return LineStyle(sign, true, float(np.median(heights)) * max(seen / true, 1.0))
 
 
+def _patches(pixels: Array, start_px: Array, end_px: Array) -> Array:
+    """Narrow upright strips, [strip, row, column], spread along the chord."""
+    height, width = pixels.shape
+    length = min(2 * int(max(100, height / 8)), height)
+    margin = max(0.0, 100 - (end_px[0] - start_px[0]) / 2)
+    places = np.linspace(start_px[0] - margin, end_px[0] + margin, 200)
+    lefts = np.unique(np.clip(places - _PATCH_PX // 2, 0, width - _PATCH_PX).astype(int))
+    middles = np.interp(lefts, [start_px[0], end_px[0]], [start_px[1], end_px[1]])
+    tops = np.clip(middles - length / 2, 0, height - length).astype(int)
+    return np.array(
+        [pixels[y : y + length, x : x + _PATCH_PX] for x, y in zip(lefts, tops, strict=True)], float
+    )
+
+
+def _crossings(cut: Array, patch: Array, least_height: float) -> Array:
+    """Rows of the width, height and squared cosine of the slope of each line that the cut crosses."""
+    peaks = signal.find_peaks(cut, least_height, prominence=least_height, width=0)[1]
+    slopes = (
+        ndimage.gaussian_filter(patch, 1.2, order, radius=3)[:, _PATCH_PX // 2] for order in ((1, 0), (0, 1))
+    )
+    first, last = peaks["left_ips"].astype(int), np.ceil(peaks["right_ips"]).astype(int)
+    down, across = (total[last] - total[first] for total in (np.cumsum(slope**2) for slope in slopes))
+    return np.array([peaks["widths"], peaks["peak_heights"], down / (down + across + 1e-12)])
+
+
 def redraw(pixels: Array, stops_px: Array) -> Canvas:
-    """The surroundings of the stops, rescaled, with time running right and the paper's uneven tone taken out."""
+    """The surroundings of the stops, rescaled, with time running right and the paper's tone taken out."""
     if stops_px[0, 0] > stops_px[-1, 0]:
         mirror, last_px = np.array([-1, 1]), np.array([pixels.shape[1] - 1, 0])
         canvas = redraw(pixels[:, ::-1], last_px + mirror * stops_px)
@@ -94,7 +109,7 @@ def redraw(pixels: Array, stops_px: Array) -> Canvas:
     cell_px = (high - low) / (columns, rows)
     ink = np.empty((columns, rows), np.float16)
     edges = np.linspace(0, columns, -(-columns // _STRIP_CELLS) + 1).astype(int)
-    for first, last in zip(edges[:-1], edges[1:], strict=True):
+    for first, last in pairwise(edges):
         before, after = max(first - 2 * _BLOCK_CELLS, 0), min(last + 2 * _BLOCK_CELLS, columns)
         left, right = low[0] + before * cell_px[0], min(low[0] + after * cell_px[0], high[0])
         source = pixels[low[1] : high[1], int(left) : int(np.ceil(right))].astype(np.float32)

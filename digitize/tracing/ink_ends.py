@@ -57,7 +57,7 @@ class Track:
 
 @cache
 def _step_filters() -> tuple[Array, Array]:
-    """The metric of the fit and a matched filter for each offset. Grain is correlated, so slopes count too."""
+    """The fit's metric and a matched filter for each offset. Grain is correlated, so slopes count too."""
     weights = np.interp(_ALONG, [-14, -6, 2, 4], [0, 1, 1, 0])
     slopes = np.gradient(np.eye(len(_ALONG)), _ALONG, axis=0)
     metric = np.diag(weights) + 2 * slopes.T * weights @ slopes

@@ -1,8 +1,8 @@
 """The lattice of (tick, row) on which the pen is sought, and what each move on it earns.
 
-A tick is a column with the arc taken out, so the pen only ever goes on to the next tick. Within a tick it runs
-straight up or down. It earns for each row of a stroke's crest that it explains and pays for bare paper. A crest
-is shared out between the two ticks beside it, so going over a stroke again earns nothing more.
+A tick is a column with the arc taken out, so the pen only ever goes on to the next tick. Within a tick it
+runs straight up or down. It earns for each row of a stroke's crest that it explains and pays for bare paper.
+A crest is shared out between the two ticks beside it, so going over a stroke again earns nothing more.
 """
 
 from dataclasses import dataclass, replace

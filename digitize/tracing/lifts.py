@@ -1,7 +1,7 @@
 """Time marks to a fraction of a pixel.
 
 At 30 mm a minute and 400 dpi, half a pixel is 0.06 s: a tenth of a radian at a period of 4 s. There are three
-measurements of about equal worth: the pick, the end of the ink, and its return less the usual length of a lift.
+measurements of about equal worth: the pick, the end of the ink, and its return less the usual lift.
 """
 
 from typing import NamedTuple

@@ -96,7 +96,7 @@ def _level_lines(evidence: Evidence, reach: int) -> Iterator[Array]:
 
 
 def _wiggling_line(evidence: Evidence, middle: Array, reach: int) -> Array | None:
-    """The cells of one unbroken line near `middle`; None if it is only a way through the strokes of a record."""
+    """The cells of one unbroken line near `middle`; None if it is only a way through a record's strokes."""
     offsets = np.arange(-2 * reach, 2 * reach + 1)
     rows = np.clip(middle.round().astype(int)[:, None] + offsets, 0, evidence.level.shape[1] - 1)
     band = np.arange(len(middle))[:, None], rows

@@ -14,7 +14,7 @@ class PenPath:
     """Where the pen went: `points_px` (n, 2) of x, y in pen order, in the scan's stored coordinates.
 
     `confidence` (n,) runs from 0 to 1. `inked` (n,) is False where the pen was lifted or no ink is seen;
-    the points there are interpolated. `lifts_px` (m, 2) are the time marks that the tracer was given, in their
+    the points there are interpolated. `lifts_px` (m, 2) are the time marks given to the tracer, in their
     order, each moved to the end of its ink. Take time from these: whole pixels cost several per cent.
     """
 

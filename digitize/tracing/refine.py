@@ -1,4 +1,4 @@
-"""From a staircase of cells to a fraction of a pixel: draw the line that the curve implies, and fit it to the scan.
+"""From a staircase of cells to a fraction of a pixel: draw the curve as a line, and fit that to the scan.
 
 Moving each point to the brightest ridge would cut every turning point short, because the two strokes merge
 there. Here a cell's ink depends on its distance from the whole curve, so the outline of the tip places it.

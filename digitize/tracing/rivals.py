@@ -1,8 +1,8 @@
 """Settle between the best paths under different prices.
 
-No one price suits every place. A path that is paid well for ink reaches the tips of merged strokes, but also goes
-after scratches; a thrifty one ignores scratches, but takes short cuts along them. Where they part, the pen is
-the one that goes straight on at the fork and at the join, which the search itself cannot see.
+No one price suits every place. A path that is paid well for ink reaches the tips of merged strokes, but also
+goes after scratches; a thrifty one ignores scratches, but takes short cuts along them. Where they part, the
+pen is the one that turns off fewer lines, which the search itself cannot see.
 """
 
 from dataclasses import dataclass
@@ -63,7 +63,7 @@ def _merge(lattice: Lattice, held: Staircase, rival: Staircase) -> Staircase:
         winner = int(lead < 0)
         piece = pair[winner].table[parts[winner]].copy()
         won, lost = (pair[side].away[parts[side]].max(initial=0) for side in (winner, 1 - winner))
-        only_goes_further = lost <= _APART_CELLS and not pair[winner].faults[parts[winner]].any()
+        only_goes_further = lost <= _APART_CELLS and pair[winner].faults[parts[winner]].sum() < _CLEAR_LEAD
         if max(won, lost) > _FAR_APART_CELLS and not only_goes_further:
             piece[:, 3] = np.minimum(piece[:, 3], 0.25 + 0.25 * abs(lead) / _CLEAR_LEAD)
         pieces += [pair[0].table[done : parts[0].start], piece]
@@ -85,8 +85,7 @@ class _Contender:
         self.faults += np.minimum(_SPIKE_ROW_COST * spikes, _MOST_SPIKE_COST)
 
     def worth(self, part: slice) -> float:
-        """Rows count less and less: a long scratch is no likelier to be the pen than a short one, and a stroke
-        that is lost for a long way hardly less likely than one lost for a short way."""
+        """Rows count less and less: a long scratch is hardly likelier to be the pen than a short one."""
         gains, leaping = self.gains[part], self.leaping[part]
         earned = gains[~leaping | self.advancing[part]].sum()
         leaps = [-gains[slice(*leap)][~self.advancing[part][slice(*leap)]].sum() for leap in spans(leaping)]
