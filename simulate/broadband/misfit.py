@@ -76,9 +76,7 @@ class Misfit:
                 raise InputError(f"{small.name}: no motion in window_s. Check the times.")
             for record, origin in ((small, source.element.time), (large, source.mainshock.time)):
                 if (end_s := record.end - UTCDateTime(origin)) < compared_s[-1]:
-                    warn(
-                        f"{record.label}: it ends at {end_s:.1f} s, inside window_s; the rest counts as still."
-                    )
+                    warn(f"{record.label}: it ends at {end_s:.1f} s, inside window_s. Zeros fill the rest.")
 
     def __call__(self, areas: Sequence[Area], front_km_s: float) -> float:
         return float(self.by_station(areas, front_km_s)[0].mean())

@@ -91,7 +91,7 @@ def score_intensities(
     )
 
     def order(counts: Array) -> Array:
-        return np.lexsort((residuals**2 @ counts, -(matched @ counts)))
+        return np.lexsort((residuals**2 @ counts, np.where(matched, 0, 1) @ counts))
 
     random, size = np.random.default_rng(seed), len(survey)
     firsts = [

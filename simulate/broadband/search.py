@@ -197,7 +197,7 @@ def _window(source: EmpiricalSource, search: AreaSearch, slowest_km_s: float) ->
         *main.hypocentre.frame.to_km(element.latitude, element.longitude),
         element.depth_km - main.depth_km,
     ]
-    path_s = float(farthest_km + np.linalg.norm(offset_km)) / main.vs_km_s
+    path_s = float(farthest_km + np.linalg.norm(np.array(offset_km))) / main.vs_km_s
     latest_s = path_s + farthest_km / slowest_km_s + search.rise_time_s[1]
     earliest_s = -path_s + farthest_km / max(main.vs_km_s, (search.rupture_velocity_km_s or (0, 0))[1]) - 0.5
     return Window(*search.window_s, earliest_s, latest_s, search.max_shift_s)

@@ -145,16 +145,21 @@ def _source_rock(
 def _pulse_trains(
     first: Array, rise: Array, impulse: Array, rest: Array, node: Array, trains: Array
 ) -> Array:
-    """Add each element's impulse and its decaying tail, shared between the two nearest distances."""
+    """Add each element's impulse and its decaying tail, shared between the two nearest distances.
+
+    An element without an impulse, as above the seismogenic layer, slips in a smooth bell instead.
+    """
     for element in range(len(first)):
-        near = min(int(node[element]), len(trains) - 2)
+        near, count = min(int(node[element]), len(trains) - 2), rise[element]
         far_share = node[element] - near
-        decay = np.exp(-1.0 / rise[element])
+        decay = np.exp(-1.0 / count)
         tail = rest[element] * (1 - decay) / (1 - np.exp(-1.0))
-        pulse = impulse[element] + tail
-        for sample in range(first[element], min(first[element] + rise[element], trains.shape[1])):
-            trains[near, sample] += (1 - far_share) * pulse
-            trains[near + 1, sample] += far_share * pulse
-            tail *= decay
-            pulse = tail
+        for k in range(min(count, trains.shape[1] - first[element])):
+            if impulse[element] > 0:
+                pulse = tail if k else tail + impulse[element]
+                tail *= decay
+            else:
+                pulse = rest[element] * 2 * np.sin(np.pi * (k + 1) / (count + 1)) ** 2 / (count + 1)
+            trains[near, first[element] + k] += (1 - far_share) * pulse
+            trains[near + 1, first[element] + k] += far_share * pulse
     return trains

@@ -14,6 +14,8 @@ from .curves import RatioCurves
 from .picks import LEAD_S, Pick, cut_window, s_pick
 from .smoothing import SpectrumSettings, combine_horizontals, fourier_amplitudes, smooth
 
+LEAST_SIGNAL_TO_NOISE = 3.0
+
 
 @dataclass(frozen=True, eq=False)
 class SpectralRatios(RatioCurves):

@@ -13,9 +13,9 @@ from asperity.waveforms import find_files, read_waveforms
 from greens import Site
 from simulate.broadband.areas import Area, EmpiricalSource
 from simulate.broadband.empirical import band_limited, empirical_motion
+from simulate.broadband.event_ratio import fit_ratios, source_ratio
 from simulate.broadband.irikura import Summation, fmax_correction, rise_filter
 from simulate.broadband.search import search_areas
-from simulate.broadband.source_ratio import fit_ratios, source_ratio
 from simulate.site_response.ratios import SpectralRatios
 
 PLAIN = EmpiricalSource(**SOURCE)

@@ -9,10 +9,10 @@ from asperity import AsperityWarning, InputError
 from asperity.waveforms import find_files, read_waveforms
 from greens import LayeredModel
 from simulate.site_response.microtremor import MicrotremorSettings, intensity_7_cause, microtremor_hv
-from simulate.site_response.nonlinearity import nonlinearity
 from simulate.site_response.picks import Pick, read_picks
 from simulate.site_response.ratios import site_ratio
 from simulate.site_response.smoothing import SpectrumSettings, konno_ohmachi_window, parzen_window
+from simulate.site_response.strong_motion import nonlinearity
 from simulate.site_response.transfer import sh_transfer, vs30_m_s
 
 HKD020 = LayeredModel.from_rows(
@@ -29,9 +29,9 @@ def soil(vs_km_s, q=20):
     return LayeredModel.from_rows([[0, 1.5, vs_km_s, 1.8, q, q], [0.02, 2.5, 1.0, 2.2, 1e9, 1e9]])
 
 
-def shaking(layers, seed, size=0.1, count=3000, **header):
+def shaking(layers, seed, size=0.1, count=3000, alike=False, **header):
     """Synthetic: noise whose horizontals have passed through the layers."""
-    rows = size * np.random.default_rng(seed).normal(size=(3, count))
+    rows = size * np.random.default_rng(seed).normal(size=(3, count))[[0, 0, 0] if alike else [0, 1, 2]]
     rows[:2] = np.fft.irfft(np.fft.rfft(rows[:2]) * sh_transfer(layers, np.fft.rfftfreq(count, 0.01)))
     return as_stream(rows, **header)
 
@@ -100,14 +100,16 @@ def test_causes_of_intensity_7():
 
 def test_softened_soil_shows_and_recovers():
     states = [(0.32, 20, 0.05)] * 4 + [(0.16, 4, 2.0), (0.32, 20, 0.05)]
-    events = [shaking(soil(vs, q), n, size, start_s=1000 * n) for n, (vs, q, size) in enumerate(states)]
+    events = [
+        shaking(soil(vs, q), n, size, alike=True, start_s=1000 * n) for n, (vs, q, size) in enumerate(states)
+    ]
     picks = [Pick("A", START + 1000 * n + 5) for n in range(len(states))]
     result = nonlinearity(sum(events[1:], events[0]), picks, SpectrumSettings(bandwidth=0.8), "acceleration")
     strong, after = result.windows[4], result.windows[-1]
     assert [window.after_s for window in result.windows if window.strong] == [0, 5.12, 10.24, 15.36]
     assert len(result.weak.ratios) == 4
     peaks_hz = result.weak.peak_hz, result.peak_hz(strong), result.peak_hz(after)
-    assert peaks_hz == pytest.approx((4, 2, 4), rel=0.12)
+    assert peaks_hz == pytest.approx((4, 2, 4), rel=0.05)
     assert result.high_frequency_level(strong) < 0.7 < 0.85 < result.high_frequency_level(after)
     assert result.departure_hz(strong) > 2 * result.departure_hz(after)
 

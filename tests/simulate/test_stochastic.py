@@ -108,6 +108,16 @@ def test_motion_does_not_depend_on_the_models_cells():
     assert fine.time_s == pytest.approx(coarse.time_s, abs=0.15)
 
 
+def test_the_shallow_part_adds_moment_but_no_short_periods():
+    source = StochasticSource.of(scenario(), HALF_SPACE, StochasticSettings(duration_s=300), 0)
+    smooth = replace(source, elements=replace(source.elements, impulse_nm=0 * source.elements.impulse_nm))
+    plain, soft = (
+        np.abs(np.fft.rfft(next(one.accelerations(site_at(10, 5), [0]))[0])) for one in (source, smooth)
+    )
+    assert soft[1] == pytest.approx(plain[1], rel=0.01)
+    assert np.linalg.norm(soft[900:3000]) < 0.01 * np.linalg.norm(plain[900:3000])
+
+
 def test_seeds_repeat_whatever_the_other_sites():
     model, one, other = scenario(), site_at(5, 10), site_at(50, 80, "B")
     (alone,) = broadband_motion(model, [one])

@@ -38,7 +38,9 @@ class Nonlinearity:
     windows: tuple[WindowHV, ...]
 
     def peak_hz(self, window: WindowHV) -> float:
-        return highest_peak(self.weak.frequencies_hz, window.ratio)[0]
+        """The highest peak up to 1.5 times the weak-motion peak, above which overtones would compete."""
+        below = ~(self.weak.frequencies_hz > 1.5 * self.weak.peak_hz)
+        return highest_peak(self.weak.frequencies_hz[below], window.ratio[below])[0]
 
     def high_frequency_level(self, window: WindowHV) -> float:
         """The geometric mean of H/V over weak-motion H/V, from the weak-motion peak up."""

@@ -12,11 +12,9 @@ from asperity.errors import InputError, warn
 
 from ..measures.records import gather
 from ..site_response.picks import Pick, s_pick
-from ..site_response.ratios import SpectralRatios, ratios_of_pairs
+from ..site_response.ratios import LEAST_SIGNAL_TO_NOISE, SpectralRatios, ratios_of_pairs
 from ..site_response.smoothing import SpectrumSettings
 from .empirical import pair_records
-
-LEAST_SIGNAL_TO_NOISE = 3.0
 
 
 @dataclass(frozen=True, eq=False)
