@@ -14,7 +14,7 @@ def with_origin(model: SlipModel, place: tuple[float, float, float] | None, time
     if place is not None:
         if not (abs(place[0]) <= 90 and abs(place[1]) <= 360 and -20 <= place[2] <= 1000):
             raise InputError("this hypocentre is not in the Earth. Give latitude, longitude and depth in km.")
-        start = Hypocentre(*place, time=start and start.time)
+        start = Hypocentre(*place, time=start.time if start else None)
         fault = model.faults[model.nearest_point(start)[0]]
         along_km, down_km, off_km = fault.project(*place)
         if max(abs(off_km), -along_km, -down_km, along_km - fault.length_km, down_km - fault.width_km) > 10:

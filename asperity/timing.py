@@ -74,22 +74,22 @@ def triangles(duration_s: Array) -> tuple[float, Array]:
     """Step and shapes of isosceles triangles."""
     if np.ptp(duration_s) <= 1e-6 * duration_s.max():
         return float(duration_s.max()) / 2, np.ones((len(duration_s), 1))
-    step_s, times_s = _sampling(duration_s)
+    step_s, times_s = _sampling(duration_s, _SAMPLES_IN_SHORTEST_PULSE)
     half_s = np.maximum(duration_s / 2, step_s)[:, None]
     return step_s, np.maximum(0, half_s - np.abs(times_s - half_s))
 
 
 def asymmetric_cosines(rise_s: Array, fall_s: Array) -> tuple[float, Array]:
     """Step and shapes of the slip rate of Ji et al. (2003): half a cosine up, then half a cosine down."""
-    step_s, times_s = _sampling(rise_s + fall_s)
+    step_s, times_s = _sampling(rise_s + fall_s, 2 * _SAMPLES_IN_SHORTEST_PULSE)
     rise_s, fall_s = (np.maximum(span_s, step_s)[:, None] for span_s in (rise_s, fall_s))
     phase = np.where(times_s < rise_s, 1 - times_s / rise_s, (times_s - rise_s) / fall_s)
     return step_s, 1 + np.cos(np.pi * np.minimum(phase, 1))
 
 
-def _sampling(duration_s: Array) -> tuple[float, Array]:
+def _sampling(duration_s: Array, fewest: int) -> tuple[float, Array]:
     longest_s, shortest_s = duration_s.max(), duration_s[duration_s > 0].min()
-    step_s = float(max(shortest_s / _SAMPLES_IN_SHORTEST_PULSE, longest_s / _SAMPLES_IN_LONGEST_PULSE))
+    step_s = float(max(shortest_s / fewest, longest_s / _SAMPLES_IN_LONGEST_PULSE))
     count = int(np.ceil(longest_s / step_s - 1e-6)) - 1
     check_model_size(len(duration_s), count)
     return step_s, step_s * np.arange(1, count + 1)

@@ -67,7 +67,7 @@ def compare(first: SlipModel, second: SlipModel, cell_km: float | None = None) -
     slips_m = np.array([one.slip_m, other.slip_m])[:, covered | also_covered]
     varied = (np.ptp(slips_m, axis=1) > 1e-9 * slips_m.max(1)).all()
     start, end = first.centroid, second.centroid
-    offset_km = [*start.frame.to_km(end.latitude, end.longitude), end.depth_km - start.depth_km]
+    offset_km = np.append(start.frame.to_km(end.latitude, end.longitude), end.depth_km - start.depth_km)
     return Comparison(
         one,
         other,

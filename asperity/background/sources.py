@@ -57,9 +57,10 @@ class ZoneSources:
         """Each trace as (node, magnitude, start or end, longitude or latitude), centred on its node."""
         longitude, latitude = (self.nodes[:, index, None, None] for index in (0, 1))
         azimuth, distance_m = self.strike[..., None] + [180, 0], 500 * self.length_km[:, None]
-        return np.stack(
-            WGS84.fwd(*np.broadcast_arrays(longitude, latitude, azimuth, distance_m))[:2], axis=-1
+        longitude, latitude, azimuth, distance_m = np.broadcast_arrays(
+            longitude, latitude, azimuth, distance_m
         )
+        return np.stack(WGS84.fwd(longitude, latitude, azimuth, distance_m)[:2], axis=-1)
 
 
 @dataclass(frozen=True, eq=False)

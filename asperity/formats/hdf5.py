@@ -34,7 +34,7 @@ def write(model: SlipModel, path: Path) -> None:
             file.create_group(f"faults/{number}").attrs.update(asdict(fault))
         for name in _ARRAYS:
             if getattr(model, name) is not None:
-                file[name] = getattr(model, name)
+                file.create_dataset(name, data=getattr(model, name), fletcher32=True)
         if model.rupture_velocity_km_s is not None:
             file.attrs["rupture_velocity_km_s"] = model.rupture_velocity_km_s
         if model.hypocentre is not None:

@@ -61,7 +61,8 @@ def background_map_figure(sources: BackgroundSources) -> Figure:
     axes.add_collection(LineCollection(rings, color="black", lw=1, label="Zone"))
     for each in sources.zones:
         backing = {"facecolor": "white", "alpha": 0.8, "lw": 0, "pad": 1}
-        axes.text(*whole(each.nodes).mean(0), each.zone.name[:30], ha="center", va="center", bbox=backing)
+        x, y = whole(each.nodes).mean(0)
+        axes.text(x, y, each.zone.name[:30], ha="center", va="center", bbox=backing)
     finish_map(axes)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     return figure

@@ -4,7 +4,9 @@ import gzip
 
 import numpy as np
 import pytest
-from slip_models import BENT, distance_km, places, read_quietly, read_with_warnings, synthetic_model
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from slip_models import BENT, distance_km, places, read_quietly, read_with_warnings, synthetic_model, turn
 
 from asperity import InputError
 
@@ -123,6 +125,43 @@ def test_rows_in_any_order(read, order):
     assert_is_the_plane(read(fsp([rows()[index] for index in order]))[0])
 
 
+@pytest.mark.slow
+@settings(max_examples=400)
+@given(
+    st.floats(-64, 64),
+    st.floats(0, 359),
+    st.just(90) | st.floats(2, 90),
+    st.tuples(st.integers(1, 30), st.integers(1, 12)),
+    st.tuples(st.floats(0.15, 20), st.floats(0.5, 1.5)),
+)
+def test_any_grid_on_a_flat_map_with_a_rounded_header(tmp_path_factory, latitude, strike, dip, counts, sizes):
+    dx, dz = sizes[0], sizes[0] * sizes[1]
+    down, along = np.indices(counts[::-1]).reshape(2, -1)
+    plan = np.exp(1j * np.radians(strike)) * (
+        (along - counts[0] / 4) * dx + 1j * down * dz * np.cos(np.radians(dip))
+    )
+    longitude = 135 + plan.imag / 111.12 / np.cos(np.radians(latitude))
+    table = [
+        latitude + plan.real / 111.12,
+        longitude,
+        plan.imag,
+        plan.real,
+        down * dz * np.sin(np.radians(dip)),
+    ]
+    path = tmp_path_factory.getbasetemp() / "flat.fsp"
+    header = (
+        f"FINITE-SOURCE RUPTURE MODEL\nSize : LEN = {counts[0] * dx:.2f} km WID = {counts[1] * dz:.2f} km\n"
+        f"Mech : STRK = {strike:.0f} DIP = {dip:.0f} RAKE = 90\nInvs : Dx = {dx:.2f} Dz = {dz:.2f}\n"
+        f"Nsbfs = {len(plan)}\nLAT LON X Y Z SLIP"
+    )
+    np.savetxt(path, np.transpose([*table, np.arange(len(plan)) + 1]), "%.3f", header=header, comments="% ")
+    model = read_quietly(path)
+    (fault,) = model.faults
+    assert (model.slip_m == np.arange(len(plan)) + 1).all()
+    assert (fault.cell_length_km, fault.cell_width_km) == pytest.approx((dx, dz), rel=0.1)
+    assert fault.dip == pytest.approx(dip, abs=2.5) and turn(fault.strike, strike) < 5
+
+
 def test_a_plane_that_dips_to_the_left_stays_a_thrust(read):
     model, warned = read(fsp(rows(south=-1)))
     assert (model.faults[0].strike, model.faults[0].dip, model.mean_rake) == pytest.approx(
@@ -141,6 +180,11 @@ def test_unknown_rakes_and_times_fall_back_on_the_header(read):
     model, warned = read(fsp(lines, ("SLIP\n", "SLIP RAKE TRUP\n")))
     assert list(model.rake[2:5]) == [80, 65, 80]
     assert model.rupture_velocity_km_s == 2.5 and "TRUP" in warned
+
+
+def test_too_few_windows_cost_only_the_windows(read):
+    model, warned = read(fsp([line + " 80.0 1.0" for line in rows()], ("SLIP\n", "SLIP RAKE TW1 TW2\n")))
+    assert (model.rake == 80).all() and "after RAKE are left out" in warned
 
 
 def test_boxcar_windows_give_a_level_slip_rate(read):
@@ -165,8 +209,10 @@ def test_segments_of_one_cell_take_their_own_size(read):
         .replace("%   Nsbfs =     12 subfaults\n", "")
     )
     segments = [
-        f"% SEGMENT # {number}: STRIKE = {strike} deg DIP = 60.0 deg\n% LEN = {length_km} km WID = 9.00 km\n"
-        f"% LAT = 0.0000, LON = -7.2000\n% Nsbfs = 1 subfaults\n% LAT LON X==NS Y==EW Z SLIP\n{rows()[number]}\n"
+        f"% SEGMENT # {number}: STRIKE = {strike} deg DIP = 60.0 deg\n"
+        f"% LEN = {length_km} km WID = 9.00 km\n"
+        f"% LAT = 0.0000, LON = -7.2000\n% Nsbfs = 1 subfaults\n"
+        f"% LAT LON X==NS Y==EW Z SLIP\n{rows()[number]}\n"
         for number, strike, length_km in ((1, 350, 27), (2, 200, 25))
     ]
     model, _ = read(top + "".join(segments))
@@ -189,8 +235,10 @@ def test_srf_without_planes_with_two_components_and_unlike_steps(read):
 
 def test_coulomb_with_right_lateral_and_reverse_columns(read):
     text = (
-        "title\n#reg1= 0 #fixed= 1\nPR1= .25\nE1= 0.8E+06\n  # X-start Y-start X-fin Y-fin Kode rt.lat reverse dip top bot\n"
-        "xxx xxxxxxxxxx\n  1     0.0000  -100.0000     0.0000  -110.0000 100 3.0 4.0 30.0 0.0 5.0 main fault\n\n"
+        "title\n#reg1= 0 #fixed= 1\nPR1= .25\nE1= 0.8E+06\n"
+        "  # X-start Y-start X-fin Y-fin Kode rt.lat reverse dip top bot\n"
+        "xxx xxxxxxxxxx\n"
+        "  1     0.0000  -100.0000     0.0000  -110.0000 100 3.0 4.0 30.0 0.0 5.0 main fault\n\n"
         "  Grid Parameters\n  Map info\n 3 --- zero lon = 135.0\n 6 --- zero lat = 35.0\n"
     )
     model, _ = read(text.replace("0.0000  -1", "0.0000-1"))

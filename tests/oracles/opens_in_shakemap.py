@@ -22,6 +22,8 @@ def test_rupture_json(model, tmp_path):
     assert rupture.getDepthToTop() == pytest.approx(max(0, min(f.top_km for f in model.faults)), abs=0.01)
     if len(model.faults) == 1:
         assert turn(rupture.getStrike(), model.faults[0].strike) < 1
-        assert rupture.getDip() == pytest.approx(model.faults[0].dip, abs=0.5)
+        # It measures dip from the vertical at one corner, and the vertical turns across a wide fault.
+        curvature = np.degrees(model.faults[0].width_km / 6371)
+        assert rupture.getDip() == pytest.approx(model.faults[0].dip, abs=0.2 + curvature)
     cells = model.cells
     assert rupture.computeRjb(cells.longitude, cells.latitude, 0 * cells.depth_km)[0].max() < 0.1

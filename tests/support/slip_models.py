@@ -62,7 +62,7 @@ def places(model):
 def distance_km(first, second):
     """Between places given as latitude, longitude and depth in km."""
     ends = (np.array(each, float) for each in np.broadcast_arrays(first[1], first[0], second[1], second[0]))
-    return np.hypot(WGS84.inv(*ends)[2] / 1e3, np.subtract(first[2], second[2]))
+    return np.hypot(WGS84.inv(*ends)[2] / 1e3, np.asarray(first[2]) - np.asarray(second[2]))
 
 
 def turn(first, second):

@@ -48,7 +48,8 @@ def split(lines: list[str]) -> tuple[str, list[Block]]:
         else:
             notes[-1].append(line)
     header = "\n".join(notes[0])
-    blocks, names = [], []
+    blocks: list[Block] = []
+    names: list[str] = []
     for index, (comments, own) in enumerate(zip(notes, rows, strict=True)):
         names = next((_names(line) for line in comments if COLUMN_NAMES.match(line)), names)
         if own:
@@ -78,8 +79,13 @@ def _block(notes: str, names: list[str], rows: list[tuple[int, list[str]]]) -> B
         )
     needed = [names.index(name) for name in REQUIRED]
     if count != len(names) and count > max(needed) and len(rows) > 1 and len(rows[1][1]) == count:
-        warn(f"line {first}: {count} values stand under {len(names)} names. Those after SLIP are left out.")
-        names = names[: max(needed) + 1]
+        # Time windows come last, so a wrong number of them leaves the earlier columns in place.
+        kept = names.index("tw1") if "tw1" in names[max(needed) : count] else max(needed) + 1
+        warn(
+            f"line {first}: {count} values stand under {len(names)} names. "
+            f"Those after {names[kept - 1].upper()} are left out."
+        )
+        names = names[:kept]
     else:
         count = len(names)
     table = []

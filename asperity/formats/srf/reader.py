@@ -79,7 +79,7 @@ def _blocks(lines: list[str]) -> tuple[float, list[_Block]]:
     heads = [
         index for index, (_, text) in enumerate(content) if text[:6].upper().startswith(("PLANE", "POINTS"))
     ]
-    blocks = []
+    blocks: list[_Block] = []
     for first, last in zip(heads, [*heads[1:], len(content)], strict=True):
         number, text = content[first]
         keyword = "PLANE" if text[:5].upper() == "PLANE" else "POINTS"
@@ -126,7 +126,8 @@ def _planes(block: _Block) -> list[dict[str, float]]:
 
 
 def _point_starts(block: _Block, width: int) -> Array:
-    count, starts, index = block.count_at(0), [], 1
+    count, index = block.count_at(0), 1
+    starts: list[int] = []
     while len(starts) < count and index + width <= len(block.values):
         starts.append(index)
         index += width + sum(block.count_at(index + width - back) for back in (5, 3, 1))
