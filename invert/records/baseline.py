@@ -20,6 +20,8 @@ def without_tilt(acceleration: Array, times_s: Array, onset_s: float) -> Array:
     second offset during it takes up the rest (Iwan, Moser and Peng 1985).
     """
     energy = np.cumsum(acceleration**2)
+    if not energy[-1]:
+        return acceleration
     quiet_s = times_s[np.searchsorted(energy, _QUIET_SHARE * energy[-1])]
     if not times_s[-1] - quiet_s > 0.25 * (quiet_s - onset_s) > 0:
         raise InputError(

@@ -1,9 +1,11 @@
 """The traces of a [[waveforms]] block, each with its site, direction and sensor."""
 
 from collections import defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Sequence
+from contextlib import AbstractContextManager
+from dataclasses import dataclass
 from fnmatch import fnmatchcase
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -14,15 +16,21 @@ from asperity.arrays import Array
 from asperity.errors import InputError, located, suggest, warn
 from asperity.executor import run_pieces
 from asperity.waveforms import find_files, read_waveforms
+from digitize.trace_files import FORMATS
 from greens.sites import Site
 
 from ..project import Project, Waveforms
-from .metadata import Metadata, is_named, is_xml, read_station_xml
-from .pole_zero import PoleZeros, pole_zeros_for, read_pole_zeros
+from .metadata import Metadata, is_named
+from .pole_zero import pole_zeros_for
 from .sensor import DERIVATIVES, METRES_PER_UNIT, Sensor
 
 # No ground has moved by more than this many m, m/s or m/s^2.
 _MOST_GROUND_MOTION = (60.0, 20.0, 60.0)
+_KEYS_THAT_NAME_RECORDS = ("exclude", "weights", "azimuths", "trusted_clocks", "p_picks_s", "s_picks_s")
+_DIGITIZE_SIGNATURE = b"<Source>Asperity</Source>"
+
+# Stands around the work on one named file or channel. One that swallows an InputError leaves that one out.
+Guard = Callable[[object], AbstractContextManager[None]]
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +61,7 @@ class Inputs:
 
 
 def read_channels(
-    project: Project, block: Waveforms, inputs: Inputs
+    project: Project, block: Waveforms, inputs: Inputs, guard: Guard = located
 ) -> tuple[list[Channel], list[digitize.Digitized]]:
     """The block's channels, and the sheets that were digitized for them."""
     origin = UTCDateTime(project.event.time)
@@ -61,18 +69,20 @@ def read_channels(
         metadata = Metadata([], inputs.inventory, origin, "the inventory")
     else:
         metadata = Metadata.read(inputs.paths(block.stations), project.earth.q_reference_hz, origin)
-    responses = inputs.paths(block.responses)
-    metadata = replace(metadata, inventory=metadata.inventory + read_station_xml(filter(is_xml, responses)))
-    pole_zeros = [entry for path in responses if not is_xml(path) for entry in read_pole_zeros(path)]
+    metadata = metadata.with_responses(inputs.paths(block.responses))
 
     sheets: list[digitize.Digitized] = []
+    traces: list[Trace] = []
     if inputs.stream is not None:
-        traces = list(inputs.stream)
+        traces += inputs.stream
     elif block.sheets:
-        sheets = run_pieces(digitize.digitize_sheet, inputs.paths(block.sheets), "Digitizing sheets")
-        traces = [sheet.trace for sheet in sheets]
+        outcomes = run_pieces(partial(_digitized, guard), inputs.paths(block.sheets), "Digitizing sheets")
+        sheets = [sheet for sheet in outcomes if sheet is not None]
+        traces += [sheet.trace for sheet in sheets]
     elif block.files:
-        traces = _read_files(inputs.paths(block.files))
+        for path in inputs.paths(block.files):
+            with guard(path):
+                traces += _read_file(path, block, metadata)
     else:
         raise InputError("there are no records. Add files or sheets, or pass a stream.")
 
@@ -80,39 +90,41 @@ def read_channels(
     for trace in _selected(traces, block):
         pieces[trace.id].append(trace)
     channels = []
-    for name, (trace, *more) in sorted(pieces.items()):
-        site, direction = metadata.site(trace), metadata.direction(trace, block.azimuths)
-        with located(name):
-            if not all(np.isfinite(np.ma.compressed(piece.data)).all() for piece in (trace, *more)):
-                raise InputError("it holds NaN or infinite samples. Mend it, or list it in exclude.")
-            pendulum = _pendulum(trace, block, metadata)
-            sensor = Sensor(1.0, 0) if pendulum else _sensor(trace, block, metadata, pole_zeros)
-        channels.append(Channel((trace, *more), site, direction, sensor, pendulum))
+    for name in sorted(pieces):
+        with guard(name):
+            channels.append(_channel(pieces[name], block, metadata))
     return channels, sheets
 
 
-def _read_files(paths: Sequence[Path]) -> list[Trace]:
-    """A file from `asperity digitize` is read with its marked spans and its pendulum."""
-    traces = []
-    for path in paths:
-        stream = read_waveforms(path)
-        if len(stream) == 1 and path.suffix != ".xml" and path.with_suffix(".xml").is_file():
-            responses = read_station_xml([path.with_suffix(".xml")])
-            if any(digitize.pendulum_of(_with(c.response)) for n in responses for s in n for c in s):
-                stream = [digitize.read_trace(path)]
-        traces += stream
-    return traces
+def _digitized(guard: Guard, path: Path) -> digitize.Digitized | None:
+    with guard(path):
+        return digitize.digitize_sheet(path)
+    return None
 
 
-def _with(response: object) -> Trace:
-    return Trace(header={"response": response})
+def _read_file(path: Path, block: Waveforms, metadata: Metadata) -> list[Trace]:
+    """A paper record is read with its marked spans. Its StationXML tells it, beside it or in the metadata."""
+    stream = read_waveforms(path)
+    may_be_paper = len(stream) == 1 and path.suffix.lower() in FORMATS
+    if may_be_paper and (
+        _signed_by_digitize(path.with_suffix(".xml")) or _pendulum(stream[0], block, metadata)
+    ):
+        return [digitize.read_trace(path)]
+    return list(stream)
+
+
+def _signed_by_digitize(station_xml: Path) -> bool:
+    try:
+        with station_xml.open("rb") as file:
+            return _DIGITIZE_SIGNATURE in file.read(1024)
+    except OSError:
+        return False
 
 
 def _selected(traces: Sequence[Trace], block: Waveforms) -> list[Trace]:
     stations = {trace.stats.station for trace in traces}
-    named = {key: getattr(block, key) for key in ("exclude", "weights", "azimuths", "trusted_clocks")}
-    for key, patterns in {**named, "p_picks_s": block.p_picks_s, "s_picks_s": block.s_picks_s}.items():
-        for pattern in patterns:
+    for key in _KEYS_THAT_NAME_RECORDS:
+        for pattern in getattr(block, key):
             if not any(is_named(trace, [pattern]) for trace in traces):
                 raise InputError(
                     f"{key} names '{pattern}', which fits no record. {suggest(pattern, stations)}"
@@ -126,51 +138,72 @@ def _selected(traces: Sequence[Trace], block: Waveforms) -> list[Trace]:
     return chosen
 
 
+def _channel(pieces: Sequence[Trace], block: Waveforms, metadata: Metadata) -> Channel:
+    trace = pieces[0]
+    if "knet" in trace.stats and "quantity" not in trace.stats:
+        raise InputError("ObsPy leaves K-NET records unscaled. Name their files in the project instead.")
+    site, direction = metadata.site(trace), metadata.direction(trace, block.azimuths)
+    samples = np.concatenate([np.ma.compressed(piece.data) for piece in pieces])
+    if not np.issubdtype(samples.dtype, np.number) or not np.isfinite(samples).all():
+        raise InputError("it holds NaN, infinite samples or text. Mend it, or list it in exclude.")
+    pendulum = _pendulum(trace, block, metadata)
+    sensor = Sensor(1.0, 0) if pendulum else _sensor(trace, samples.astype(float), block, metadata)
+    return Channel(tuple(pieces), site, direction, sensor, pendulum)
+
+
 def _pendulum(trace: Trace, block: Waveforms, metadata: Metadata) -> digitize.Pendulum | None:
-    if block.quantity and digitize.time_source(trace) is None:
+    from_paper = digitize.time_source(trace) is not None
+    if block.quantity and not from_paper:
         return None
-    channel = metadata.channel(trace)
-    pendulum = digitize.pendulum_of(trace) or digitize.pendulum_of(
-        _with(channel.response) if channel else Trace()
-    )
-    if pendulum is None and digitize.time_source(trace):
+    by_metadata = Trace(header={"response": metadata.response(trace)})
+    pendulum = digitize.pendulum_of(trace) or digitize.pendulum_of(by_metadata)
+    if pendulum is None and from_paper:
         raise InputError("this paper record has no pendulum. Add [pendulum] to its sheet file.")
     return pendulum
 
 
-def _sensor(trace: Trace, block: Waveforms, metadata: Metadata, pole_zeros: Sequence[PoleZeros]) -> Sensor:
-    samples = np.ma.compressed(trace.data) * 1.0
-    channel = metadata.channel(trace)
-    response = channel.response if channel is not None and channel.response else trace.stats.get("response")
-    known = trace.stats.get("quantity")
-    if known and (block.quantity not in (None, known) or block.units not in (None, "m")):
-        raise InputError(
-            f"its file says that it is {known}, and it is read in SI. Remove quantity and units."
-        )
-    whole_numbers = samples.any() and (samples == samples.round()).all()
-    if not known and (block.units == "counts" or (not block.units and (block.responses or whole_numbers))):
-        if entry := pole_zeros_for(trace, metadata.origin, pole_zeros):
-            return entry.sensor(block.quantity)
-        if response is None:
+def _sensor(trace: Trace, samples: Array, block: Waveforms, metadata: Metadata) -> Sensor:
+    if known := trace.stats.get("quantity"):
+        if block.quantity not in (None, known) or block.units not in (None, "m"):
             raise InputError(
-                "it is in counts, and no response fits it. Name StationXML or SAC pole-zero files in "
-                "responses, or set units if these are not counts."
+                f"its file says that it is {known}, and it is read in SI. Remove quantity and units."
             )
-        return Sensor.from_response(response)
+        return _in_units(samples, known, "m")
+    has_response = metadata.response(trace) is not None
+    # Zeros throughout are counts only if something else says so.
+    whole_numbers = (samples == samples.round()).all() and (samples.any() or has_response)
+    if block.units == "counts" or (not block.units and (block.responses or whole_numbers)):
+        return _in_counts(trace, block, metadata)
+    if block.quantity is None:
+        raise InputError(
+            'quantity is missing. Set it to displacement, velocity or acceleration, or set units to "counts".'
+        )
+    if has_response and not block.units:
+        warn(
+            "samples are not whole numbers, so they are taken as SI and no response is removed. Set units to "
+            '"m" to say so, or to "counts".'
+        )
+    return _in_units(samples, block.quantity, block.units or "m")
 
-    quantity = known or block.quantity
-    if quantity is None:
-        raise InputError("quantity is missing. Set it to displacement, velocity or acceleration.")
-    if block.units == "g" and quantity != "acceleration":
+
+def _in_counts(trace: Trace, block: Waveforms, metadata: Metadata) -> Sensor:
+    if entry := pole_zeros_for(trace, metadata.origin, metadata.pole_zeros):
+        return entry.sensor(block.quantity)
+    if (response := metadata.response(trace)) is not None:
+        return Sensor.from_response(response)
+    raise InputError(
+        "it is in counts, and no response fits it at the event's time. Name StationXML or SAC pole-zero "
+        "files in responses, or set units if these are not counts."
+    )
+
+
+def _in_units(samples: Array, quantity: str, units: str) -> Sensor:
+    if units == "g" and quantity != "acceleration":
         raise InputError(f"{quantity} cannot be in units of g. Correct quantity or units.")
-    metres, derivative = METRES_PER_UNIT[block.units or "m"], DERIVATIVES[quantity]
+    metres, derivative = METRES_PER_UNIT[units], DERIVATIVES[quantity]
     if samples.size and np.ptp(samples) / 2 * metres > _MOST_GROUND_MOTION[derivative]:
         raise InputError(
             f"it swings by {np.ptp(samples) * metres:.3g} in SI units, too much for {quantity}. Set units, "
             'such as "cm" or "counts".'
-        )
-    if response is not None and not (block.units or known):
-        warn(
-            'samples are not whole numbers, so they are taken as SI and no response is removed. Set units to say so, or to "counts".'
         )
     return Sensor(1 / metres, derivative)

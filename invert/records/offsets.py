@@ -8,10 +8,11 @@ import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import InputError, located, suggest
-from asperity.tables import read_table
+from asperity.tables import Row, read_table
 from greens.sites import Site, read_sites
 
 from ..project import Offsets
+from .sensor import METRES_PER_UNIT
 
 COMPONENTS = ("north", "east", "up")
 _MOST_OFFSET_M = 60.0
@@ -40,7 +41,10 @@ class OffsetSet:
 
 
 def read_offsets(path: Path, block: Offsets, q_reference_hz: float) -> OffsetSet:
-    """Read a site table with north_m, east_m, up_m and sigma_north_m and so on. Empty cells are not measured."""
+    """Read a site table with north_m, east_m, up_m and sigma_north_m and so on, or the same in _cm or _mm.
+
+    Empty cells are not measured.
+    """
     sites, rows = read_sites(path, q_reference_hz), read_table(path, ("latitude", "longitude"))
     if len(sites) != len(rows):
         raise InputError(f"{path}: a station stands twice. Keep one row of each.")
@@ -52,18 +56,35 @@ def read_offsets(path: Path, block: Offsets, q_reference_hz: float) -> OffsetSet
     for site, row in zip(sites, rows, strict=True):
         if any(fnmatchcase(site.name.upper(), pattern.upper()) for pattern in block.exclude):
             continue
-        measured = [(axis, name) for axis, name in enumerate(COMPONENTS) if row.text(f"{name}_m")]
         with located(row.place):
-            if not measured:
-                raise InputError("it has no north_m, east_m or up_m. Give at least one, in m.")
-            for axis, name in measured:
-                value_m, sigma_m = row.number(f"{name}_m"), row.number(f"sigma_{name}_m")
-                if sigma_m <= 0 or abs(value_m) > _MOST_OFFSET_M:
-                    raise InputError(
-                        f"{name}_m is {value_m:g} +/- {sigma_m:g}. Give m, and a positive error."
-                    )
-                values.append((len(kept), axis, value_m, sigma_m))
+            values += [(len(kept), *value) for value in _measured(row)]
         kept.append(site)
     if len(kept) < 1 + block.relative:
         raise InputError(f"{path}: too few stations are left to fit. Exclude fewer.")
     return OffsetSet(block, tuple(kept), *map(np.array, zip(*values, strict=True)))
+
+
+def _measured(row: Row) -> list[tuple[int, float, float]]:
+    """Component, offset and error of each value in the row."""
+    values = []
+    for axis, name in enumerate(COMPONENTS):
+        value_m, sigma_m = _length_m(row, name), _length_m(row, f"sigma_{name}")
+        if value_m is None:
+            continue
+        if sigma_m is None:
+            raise InputError(f"sigma_{name}_m is empty. Give the offset's standard deviation.")
+        if sigma_m <= 0 or abs(value_m) > _MOST_OFFSET_M:
+            raise InputError(
+                f"{name} is {value_m:g} +/- {sigma_m:g} m. Give the column's unit, and a positive error."
+            )
+        values.append((axis, value_m, sigma_m))
+    if not values:
+        raise InputError("it has no north_m, east_m or up_m. Give at least one.")
+    return values
+
+
+def _length_m(row: Row, name: str) -> float | None:
+    units = [unit for unit in ("m", "cm", "mm") if row.text(f"{name}_{unit}")]
+    if len(units) > 1 or (not units and row.text(name)):
+        raise InputError(f"{name} needs one column that names its unit: {name}_m, {name}_cm or {name}_mm.")
+    return row.number(f"{name}_{units[0]}") * METRES_PER_UNIT[units[0]] if units else None

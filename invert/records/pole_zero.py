@@ -14,6 +14,10 @@ from asperity.text import read_text
 from .sensor import DERIVATIVES, Sensor
 
 _MOST_ROOTS = 100
+# A seismometer has poles below this many rad/s; an accelerometer has none.
+_SEISMOMETER_POLE = 100.0
+# By the sensor's kind and its zeros at the origin: how many more a response to displacement would have.
+_LACKING_ZEROS = {("acceleration", 0): 2, ("acceleration", 1): 1, ("velocity", 0): 1, ("velocity", 2): 1}
 
 
 @dataclass
@@ -31,6 +35,8 @@ class PoleZeros:
             words = set(re.split(r"[_.]", self.path.name.upper()))
             return {stats.station.upper(), stats.channel.upper()} <= words
         codes = {"STATION": stats.station, "CHANNEL": stats.channel, "LOCATION": stats.location}
+        if stats.network and header.get("NETWORK"):
+            codes["NETWORK"] = stats.network
         if any(
             header.get(key, code).strip("-").upper() != code.strip("-").upper() for key, code in codes.items()
         ):
@@ -49,18 +55,31 @@ class PoleZeros:
         zeros, poles = (tuple(self.roots.get(kind, ())) for kind in ("ZEROS", "POLES"))
         nanometres = self.header.get("INPUT UNIT", "").upper().startswith("NM")
         gain = self.constant * (1e9 if nanometres else 1)
-        if quantity is None:
+        kind = self._stated_kind() or quantity
+        if kind is None:
             raise InputError(
-                "pole-zero files need the sensor's kind. Set quantity to acceleration or velocity."
+                f"{self.path.name} does not say what its sensor records. Set quantity to acceleration or "
+                "velocity."
             )
-        lacking = {("acceleration", 0): 2, ("acceleration", 1): 1, ("velocity", 0): 1, ("velocity", 2): 1}
-        derivative = lacking.get((quantity, zeros.count(0)), 0)
+        seismometer = any(abs(pole) < _SEISMOMETER_POLE for pole in poles)
+        if zeros.count(0) == 2 and kind == ("acceleration" if seismometer else "velocity"):
+            raise InputError(
+                f"the poles and zeros in {self.path.name} are not those of a sensor of {kind}. Correct "
+                "quantity, and give each kind of sensor its own block."
+            )
+        derivative = _LACKING_ZEROS.get((kind, zeros.count(0)), 0)
         if derivative:
             warn(
-                f"pole-zero files in {self.path.parent.name} lack the zeros of a response to displacement, so "
-                f"they are read as responses to {list(DERIVATIVES)[derivative]}."
+                f"pole-zero files in {self.path.parent.name} lack the zeros of a response to displacement, "
+                f"so they are read as responses to {list(DERIVATIVES)[derivative]}."
             )
         return Sensor(gain, derivative, zeros, poles)
+
+    def _stated_kind(self) -> str | None:
+        for key in ("SENSITIVITY", "INSTGAIN", "INPUT UNIT"):
+            if unit := re.search(r"M/S(\*\*2|\^?2|/S)?", self.header.get(key, "").upper()):
+                return "acceleration" if unit[1] else "velocity"
+        return None
 
 
 def read_pole_zeros(path: Path) -> list[PoleZeros]:
@@ -70,7 +89,8 @@ def read_pole_zeros(path: Path) -> list[PoleZeros]:
         words = line.upper().split()
         if not words:
             continue
-        if entries[-1].constant is not None and (words[0][0] == "*" or words[0] in entries[-1].roots):
+        last = entries[-1]
+        if words[0] in last.roots or (last.constant is not None and words[0].startswith(("*", "CONSTANT"))):
             entries.append(PoleZeros(path))
         try:
             if words[0][0] == "*":
@@ -95,6 +115,9 @@ def read_pole_zeros(path: Path) -> list[PoleZeros]:
 
 def pole_zeros_for(trace: Trace, time: UTCDateTime, entries: Sequence[PoleZeros]) -> PoleZeros | None:
     fitting = [entry for entry in entries if entry.fits(trace, time)]
-    if any((entry.roots, entry.constant) != (fitting[0].roots, fitting[0].constant) for entry in fitting):
-        raise InputError(f"{fitting[0].path} and {fitting[-1].path} both fit it, and differ. Keep one.")
+    for other in fitting[1:]:
+        if (other.roots, other.constant) != (fitting[0].roots, fitting[0].constant):
+            raise InputError(
+                f"responses in {fitting[0].path} and {other.path} both fit it, and differ. Keep one."
+            )
     return fitting[0] if fitting else None

@@ -3,20 +3,26 @@
 from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import combinations
 
 import numpy as np
+
+from asperity.errors import InputError, warn
 
 from .metadata import AXES
 from .record import Record
 
+_SKEW_DEG, _MOST_SKEW_DEG = 5.0, 45.0
+
 
 def rotated(records: Sequence[Record]) -> list[Record]:
-    """Turned to north, east and up wherever an instrument's components allow it; others stay as they point."""
+    """Turned to north, east and up where an instrument's components allow it; others stay as they point."""
     instruments = defaultdict(list)
     for record in records:
         instruments[*record.codes[:3], record.codes[3][:-1], record.passband].append(record)
     result = []
     for group in instruments.values():
+        _check_angles(group)
         level = [record for record in group if abs(record.direction[2]) < 1e-6]
         upright = [record for record in group if abs(record.direction[2]) > 1 - 1e-6]
         for part, letters in (
@@ -24,6 +30,19 @@ def rotated(records: Sequence[Record]) -> list[Record]:
         ):
             result += _turned(part, letters)
     return result
+
+
+def _check_angles(components: list[Record]) -> None:
+    for first, second in combinations(components, 2):
+        skew_deg = np.degrees(np.arcsin(min(abs(first.direction @ second.direction), 1)))
+        cause = (
+            f"{'.'.join(first.codes)} and {second.codes[3]} are {90 - skew_deg:.0f} degrees apart, not 90. "
+            "Correct their metadata, or give both in azimuths."
+        )
+        if skew_deg > _MOST_SKEW_DEG:
+            raise InputError(cause)
+        if skew_deg > _SKEW_DEG:
+            warn(cause)
 
 
 def _turned(records: list[Record], letters: str) -> list[Record]:

@@ -1,0 +1,1 @@
+"""The double couple, depth and moment of a point source, by grid search."""
