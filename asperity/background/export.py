@@ -60,8 +60,8 @@ def _source_model(sources: BackgroundSources) -> Iterator[str]:
     if unrated := [each.zone.name for each in sources.zones if each.zone.annual_rate is None]:
         name += " with nominal rates"
         warn(
-            f"there is no annual_rate for zone {', '.join(unrated)}, so sources.xml has a nominal rate of one "
-            "earthquake a year there. Set the rates before you compute hazard."
+            f"there is no annual_rate for zone {', '.join(unrated)}, so sources.xml has a nominal rate of "
+            "one earthquake a year there. Set the rates before you compute hazard."
         )
     namespaces = " ".join(f'{key}="{value}"' for key, value in nrml.NAMESPACES.items())
     yield f'<?xml version="1.0" encoding="utf-8"?>\n<nrml {namespaces}>\n<sourceModel name="{name}">'

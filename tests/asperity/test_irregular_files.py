@@ -182,6 +182,11 @@ def test_unknown_rakes_and_times_fall_back_on_the_header(read):
     assert model.rupture_velocity_km_s == 2.5 and "TRUP" in warned
 
 
+def test_rupture_times_that_run_backwards_are_warned_of(read):
+    lines = [f"{line} {1.6 * (3 - index % 4):.3f}" for index, line in enumerate(rows())]
+    assert "3 cells slip before a P wave" in read(fsp(lines, ("SLIP\n", "SLIP TRUP\n")))[1]
+
+
 def test_too_few_windows_cost_only_the_windows(read):
     model, warned = read(fsp([line + " 80.0 1.0" for line in rows()], ("SLIP\n", "SLIP RAKE TW1 TW2\n")))
     assert (model.rake == 80).all() and "after RAKE are left out" in warned

@@ -1,6 +1,7 @@
 """Synthetic slip models, and ways to measure how two models differ."""
 
 import warnings
+from dataclasses import astuple
 from datetime import UTC, datetime
 
 import numpy as np
@@ -34,7 +35,8 @@ def synthetic_model(faults=ONE_PLANE, seed=0, rake=-100.0):
         np.angle(total, deg=True),
         2e10 + 3e8 * cells.depth_km,
         start,
-        random.uniform(0, 9, count),
+        distance_km((cells.latitude, cells.longitude, cells.depth_km), astuple(start)) / 3
+        + random.uniform(0, 2, count),
         SlipHistory(0.5, np.stack([windows.real, windows.imag], axis=1)),
     )
 

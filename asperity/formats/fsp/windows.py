@@ -13,6 +13,7 @@ from ...timing import hypocentral_distance_km, triangles, with_history, with_tim
 from .text import positive, section
 
 _FASTEST_FRONT_KM_S = 4.0
+_FASTEST_WAVE_KM_S = 8.0
 
 
 def window_slips(columns: dict[str, Array], rake: Array) -> Array | None:
@@ -50,12 +51,26 @@ def _with_rupture_times(model: SlipModel, header: str, times_s: Array | None) ->
     if times_s is not None:
         known = (times_s > -90) & (times_s != 999) & (times_s < 9999)
         if known.any() and known[model.slip_m > 0].all():
+            _check_causal(model, times_s)
             return replace(model, rupture_time_s=np.where(known, times_s, times_s[known].max()))
         warn("the TRUP column has gaps where there is slip, and is left out.")
     velocity_km_s = positive(section(header, "Rupt"), "avVr")
     if velocity_km_s and 0.01 <= velocity_km_s <= 20 and model.hypocentre is not None:
         return with_timing(model, velocity_km_s)
     return model
+
+
+def _check_causal(model: SlipModel, times_s: Array) -> None:
+    if model.hypocentre is None:
+        return
+    reach_km = hypocentral_distance_km(model.cells, model.hypocentre) - np.sqrt(model.cells.area_km2)
+    early = (
+        (times_s < reach_km / _FASTEST_WAVE_KM_S) & (model.slip_m > 0.1 * model.peak_slip_m) & (reach_km > 0)
+    )
+    if early.any():
+        warn(
+            f"by TRUP, {early.sum()} cells slip before a P wave could come from the hypocentre. Plot the times."
+        )
 
 
 def _durations_s(header: str, rise_s: Array | None, cell_count: int) -> Array | None:
