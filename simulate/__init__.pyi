@@ -1,3 +1,4 @@
+from .measures.jma import jma_intensity as jma_intensity
 from .motion.synthetics import GroundMotion as GroundMotion
 from .motion.synthetics import ground_motion as ground_motion
 from .motion.synthetics import permanent_displacement as permanent_displacement
