@@ -41,9 +41,9 @@ def write(model: SlipModel, path: Path) -> None:
 def read(path: Path) -> SlipModel:
     rows = read_table(path, _REQUIRED)
     line = np.array([int(row.place.rpartition(" ")[2]) for row in rows])
-    _check_count(rows, path)
     names = [*_REQUIRED, *(name for name in _OPTIONAL if any(row.text(name) for row in rows))]
     column = {name: np.array([row.number(name) for row in rows]) for name in names}
+    _check_count(rows, path)
     bounds = {"slip_m": assembly.SLIPS_M, "rupture_time_s": assembly.TIMES_S, "rise_time_s": (0, 1e4)}
     for name, values in column.items():
         check_range(

@@ -22,7 +22,8 @@ def characterization_figure(result: Characterization) -> Figure:
     """The trimmed slip with each asperity and its mean slip, over four sizes against moment."""
     sheet_in = float(np.clip(5.8 * result.width_km / result.length_km, 0.8, 3.0)) + 0.8
     figure = new_figure(sheet_in + 4.4)
-    upper, lower = map(figure.add_subfigure, figure.add_gridspec(2, 1, height_ratios=[sheet_in, 4.4]))
+    grid = figure.add_gridspec(2, 1, height_ratios=[sheet_in, 4.4])
+    upper, lower = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     _draw_sheet(upper.add_subplot(), result)
     area, combined, largest, level = lower.subplots(2, 2, sharex=True).flat
     moments_nm = np.geomspace(min(1e17, result.moment_nm / 5), max(1e21, 5 * result.moment_nm), 400)

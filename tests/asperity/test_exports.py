@@ -107,9 +107,11 @@ def test_every_format_writes_its_usual_file(tmp_path):
     assert len(list(tmp_path.iterdir())) == 13
 
 
+@pytest.mark.filterwarnings("error")
 def test_an_event_name_cannot_pass_for_a_header(tmp_path):
     model = replace(
-        synthetic_model(), settings={"event": "x\n% Size : Mo = 1\n% SEGMENT # 2: given for center"}
+        synthetic_model(),
+        settings={"event": "x\n% Size : Mo = 1\n% SEGMENT # 2: Coordinates are given for center"},
     )
     model.write(tmp_path / "model.fsp")
     back = asperity.read_model(tmp_path / "model.fsp")

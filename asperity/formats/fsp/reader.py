@@ -17,6 +17,8 @@ from ..parsing import check_range, named_number, to_number
 from .text import COLUMN_NAMES, Block, positive, section, split
 from .windows import add_timing, window_slips
 
+_CENTRES = re.compile(r"^[%# \t]{0,80}Coordinates[a-z ]{0,20} for (the )?cent(er|re)", re.I | re.MULTILINE)
+
 
 def recognizes(start: str) -> bool:
     return "FINITE-SOURCE RUPTURE MODEL" in start.upper() or bool(
@@ -64,7 +66,7 @@ def _stated(header: str, block: Block, block_count: int) -> Stated:
         dip if dip is not None and 0 <= dip <= 180 else None,
         *(dx, dz, length_km, width_km),
         top_km=None if block.notes else positive(angles, "Htop"),
-        top_centres=not re.search(r"given for (the )?cent(er|re)", header, re.IGNORECASE),
+        top_centres=not _CENTRES.search(header),
     )
 
 

@@ -11,7 +11,7 @@ from ..parsing import check_last_number, cut_short, named_number, numbers, to_nu
 
 COMMENT_MARKS = "%#"
 COLUMN_NAMES = re.compile(r"^[%# \t]{0,80}LAT[ \t]+LON[ \t]+[A-Z]", re.IGNORECASE | re.MULTILINE)
-SEGMENT = re.compile(r"SEGMENT[ \t]*#?[ \t]*\d+[ \t]*:", re.IGNORECASE)
+SEGMENT = re.compile(r"[%# \t]{0,80}SEGMENT[ \t]*#?[ \t]*\d+[ \t]*:", re.IGNORECASE)
 REQUIRED = ("lat", "lon", "z", "slip")
 _SPELLINGS = {"depth": "z", "dep": "z", "moment": "sf_moment", "trise": "rise", "t_rup": "trup"}
 
@@ -42,7 +42,7 @@ def split(lines: list[str]) -> tuple[str, list[Block]]:
     for number, line in enumerate(map(str.strip, lines), 1):
         if line and line[0] not in COMMENT_MARKS:
             rows[-1].append((number, line.split()))
-        elif SEGMENT.search(line):
+        elif SEGMENT.match(line):
             notes.append([line])
             rows.append([])
         else:

@@ -61,16 +61,14 @@ def _with_rupture_times(model: SlipModel, header: str, times_s: Array | None) ->
 
 
 def _check_causal(model: SlipModel, times_s: Array) -> None:
-    if model.hypocentre is None:
+    if model.hypocentre is None or not times_s.any():  # All zero: the windows count from the origin time.
         return
     reach_km = hypocentral_distance_km(model.cells, model.hypocentre) - np.sqrt(model.cells.area_km2)
     early = (
         (times_s < reach_km / _FASTEST_WAVE_KM_S) & (model.slip_m > 0.1 * model.peak_slip_m) & (reach_km > 0)
     )
     if early.any():
-        warn(
-            f"by TRUP, {early.sum()} cells slip before a P wave could come from the hypocentre. Plot the times."
-        )
+        warn(f"by TRUP, {early.sum()} cells slip before a P wave from the hypocentre. Plot the times.")
 
 
 def _durations_s(header: str, rise_s: Array | None, cell_count: int) -> Array | None:
