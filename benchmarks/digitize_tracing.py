@@ -22,9 +22,7 @@ FIRST_SEED = 1000
 
 
 def real_scans(folder: Path) -> None:
-    print(
-        "Real scans, from two end points\nscan    ours near reference   reference near ours   doubtful   CPU s"
-    )
+    print("Real scans, from two points\nscan    ours near reference   reference near ours   doubtful   CPU s")
     for name, reference in references(folder).items():
         scan, ends = read_scan(reference.image), reference.points_px[[0, -1]]
         follow_pen(scan, *ends)  # compile or load the kernels
@@ -32,7 +30,8 @@ def real_scans(folder: Path) -> None:
         path = follow_pen(scan, *ends)
         seconds = time.process_time() - began
         ours, theirs = reference.shares(path.points_px)
-        print(f"{name:6}{ours:21.1%}{theirs:22.1%}{path.doubtful.mean():11.0%}{seconds:8.1f}")
+        near = "" if np.isnan(ours) else f"{ours:.1%}"
+        print(f"{name:6}{near:>21}{theirs:22.1%}{path.doubtful.mean():11.0%}{seconds:8.1f}")
 
 
 def mikawa_sheets(folder: Path) -> None:

@@ -11,6 +11,8 @@ from digitize.tracing.refine import FittedLine
 from digitize.tracing.rivals import Staircase
 
 _LONGEST_GAP_CELLS = 16.0
+_LONGEST_GAP_AT_TIP_CELLS = 2.5
+_TIP_POINTS, _TIP_ROWS = 25, 5.0
 _LONGEST_SHARED_TICKS = 20.0
 _WORST_MISFIT = 3.2
 _SHARPEST_SPIKE_ROWS = 4.0
@@ -22,7 +24,7 @@ _MARGIN_TICKS = 3
 def rate(line: FittedLine, staircase: Staircase, lattice: Lattice) -> Array:
     ticks = np.maximum.accumulate(line.ticks)
     tests = (
-        _bridged(line),
+        _bridged(line, lattice),
         _shared(line, lattice),
         _falling(line.misfit / _WORST_MISFIT),
         _falling(spike_rows(np.column_stack([ticks, line.cells[:, 1]])) / _SHARPEST_SPIKE_ROWS),
@@ -46,12 +48,18 @@ def _falling(share_of_limit: Array | float) -> Array:
     return np.asarray(1 / (1 + np.power(share_of_limit, 4)))
 
 
-def _bridged(line: FittedLine) -> Array:
-    """A short break hides little; a long one may hide a swing, or a leap to another line."""
-    rating = np.ones(len(line.cells))
+def _bridged(line: FittedLine, lattice: Lattice) -> Array:
+    """A short break hides little; a long one may hide a swing, or a leap to another line.
+
+    What lies beyond a break at the tip of a swing may be a speck.
+    """
+    rating, in_lift = np.ones(len(line.cells)), lattice.in_lift(line.ticks + 1)
     for first, stop in spans(~line.inked):
         length = np.hypot(*np.diff(line.cells[first:stop], axis=0).T).sum()
-        rating[first:stop] = _falling(length / _LONGEST_GAP_CELLS)
+        rows = line.cells[max(first - _TIP_POINTS, 0) : stop + _TIP_POINTS, 1]
+        at_tip = max(rows.max() - rows[[0, -1]].max(), rows[[0, -1]].min() - rows.min()) > _TIP_ROWS
+        limit = _LONGEST_GAP_AT_TIP_CELLS if at_tip and not in_lift[first] else _LONGEST_GAP_CELLS
+        rating[first:stop] = _falling(length / limit)
     return rating
 
 

@@ -59,7 +59,7 @@ class Track:
 def _step_filters() -> tuple[Array, Array]:
     """The fit's metric and a matched filter for each offset. Grain is correlated, so slopes count too."""
     weights = np.interp(_ALONG, [-14, -6, 2, 4], [0, 1, 1, 0])
-    slopes = np.gradient(np.eye(len(_ALONG)), _ALONG, axis=0)
+    slopes = np.asarray(np.gradient(np.eye(len(_ALONG)), _ALONG, axis=0))
     metric = np.diag(weights) + 2 * slopes.T * weights @ slopes
     steps = special.ndtr((OFFSETS[:, None] - _ALONG) / _BLUR_CELLS)
     filters = steps @ metric

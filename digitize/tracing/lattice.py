@@ -48,13 +48,24 @@ class Lattice:
     def bent(self, extra_shift: Array) -> "Lattice":
         return replace(self, shift=self.shift + extra_shift)
 
-    def shunning(self, points: Array) -> "Lattice":
+    def disowning(self, points: Array) -> "Lattice":
         """The lattice with the ink at these points given to another line."""
-        taken = self.evidence.taken.copy()
-        around = np.mgrid[-3:4, -3:4].reshape(2, -1).T
-        cells = self.to_cells(points).round().astype(int)[:, None] + around
-        taken[tuple(np.clip(cells, 0, np.array(taken.shape) - 1).T)] = True
-        return replace(self, evidence=replace(self.evidence, taken=taken))
+        return replace(
+            self, evidence=replace(self.evidence, taken=self._painted(self.evidence.taken, points, 1))
+        )
+
+    def spent(self, points: Array) -> "Lattice":
+        """The lattice with no crest left at these points, so that any other line is better."""
+        level, steep = (
+            self._painted(values, points, 0) for values in (self.evidence.level, self.evidence.steep)
+        )
+        return replace(self, evidence=replace(self.evidence, level=level, steep=steep))
+
+    def _painted(self, values: Array, points: Array, paint: int) -> Array:
+        values, cells = values.copy(), self.to_cells(points).round().astype(int)
+        for step in np.mgrid[-3:4, -3:4].reshape(2, -1).T:
+            values[tuple(np.clip(cells + step, 0, np.array(values.shape) - 1).T)] = paint
+        return values
 
     def shift_at(self, ticks: Array, rows: Array) -> Array:
         return sample(self.shift, np.stack([ticks / KNOT_TICKS, rows], axis=-1))
@@ -109,7 +120,7 @@ def sample(values: Array, places: Array) -> Array:
     """Bilinear interpolation of a map of any number type at indices (..., 2), held constant outside it."""
     places = np.clip(places, 0, np.array(values.shape) - 1.000001)
     whole = places.astype(int)
-    column, row, right, down = whole[..., 0], whole[..., 1], *np.moveaxis(places - whole, -1, 0)
+    (column, row), (right, down) = np.moveaxis(whole, -1, 0), np.moveaxis(places - whole, -1, 0)
     above = values[column, row] * (1 - right) + values[column + 1, row] * right
     below = values[column, row + 1] * (1 - right) + values[column + 1, row + 1] * right
     return np.asarray(above * (1 - down) + below * down)

@@ -30,7 +30,9 @@ def mark_other_passes(evidence: Evidence, ends: Array) -> Passes:
     """Set `evidence.taken` on each such line that is not the one between the two ends."""
     if len(evidence.level) < _FEWEST_BLOCKS * _BLOCK_CELLS:
         return Passes([], 0.0)
-    every, slopes, own, others = np.arange(len(evidence.level)), [], [], []
+    every, slopes = np.arange(len(evidence.level)), []
+    own: list[Array] = []
+    others: list[Array] = []
     for reach in 1, _WIGGLE_CELLS:
         for middle in _level_lines(evidence, reach):
             line = _wiggling_line(evidence, middle, reach + _HALF_WIDTH_CELLS + 2)

@@ -5,7 +5,7 @@ goes after scratches; a thrifty one ignores scratches, but takes short cuts alon
 pen is the one that turns off fewer lines, which the search itself cannot see.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial, reduce
 
 import numpy as np
@@ -44,9 +44,10 @@ def settled_path(lattice: Lattice, stops: Array) -> Staircase:
     best = reduce(merge, _staircases(lattice, [best_path(lattice, stops, prices) for prices in searches]))
     astray = detours(lattice, best.points)
     if astray.any():  # all may have made the same mistake, so look for a way round
-        shunning = lattice.shunning(best.points[astray])
-        best = merge(best, *_staircases(lattice, [best_path(shunning, stops, BALANCED)]))
-    return best
+        way_round = best_path(lattice.disowning(best.points[astray]), stops, BALANCED)
+        best = merge(best, *_staircases(lattice, [way_round]))
+    runner_up = best_path(lattice.spent(best.points), stops, BALANCED)
+    return _challenged(lattice, best, *_staircases(lattice, [runner_up]))
 
 
 def _staircases(lattice: Lattice, paths: list[Array]) -> list[Staircase]:
@@ -65,11 +66,27 @@ def _merge(lattice: Lattice, held: Staircase, rival: Staircase) -> Staircase:
         won, lost = (pair[side].away[parts[side]].max(initial=0) for side in (winner, 1 - winner))
         only_goes_further = lost <= _APART_CELLS and pair[winner].faults[parts[winner]].sum() < _CLEAR_LEAD
         if max(won, lost) > _FAR_APART_CELLS and not only_goes_further:
-            piece[:, 3] = np.minimum(piece[:, 3], 0.25 + 0.25 * abs(lead) / _CLEAR_LEAD)
+            piece[:, 3] = np.minimum(piece[:, 3], _certainty(abs(lead)))
         pieces += [pair[0].table[done : parts[0].start], piece]
         done = parts[0].stop
     table = np.vstack([*pieces, pair[0].table[done:]])
     return Staircase(table[:, :2].astype(int), table[:, 2], table[:, 3])
+
+
+def _challenged(lattice: Lattice, held: Staircase, rival: Staircase) -> Staircase:
+    """Keep the path, but doubt it wherever the rival finds a separate way that is nearly as good."""
+    ours, theirs = _Contender(lattice, held, rival), _Contender(lattice, rival, held)
+    certainty = held.certainty.copy()
+    for first, stop in spans(theirs.away > _APART_CELLS):
+        if theirs.away[first:stop].max() > _FAR_APART_CELLS:
+            fork, join = KDTree(held.points).query(rival.points[[first, stop - 1]])[1]
+            lead = ours.worth(slice(fork, max(fork, join))) - theirs.worth(slice(first, stop))
+            certainty[fork:join] = np.minimum(certainty[fork:join], _certainty(lead))
+    return replace(held, certainty=certainty)
+
+
+def _certainty(lead: float) -> float:
+    return 0.25 + 0.25 * max(lead, 0) / _CLEAR_LEAD
 
 
 class _Contender:
@@ -99,7 +116,7 @@ def _diminished(amount: float) -> float:
 
 def _partings(ours: _Contender, theirs: _Contender) -> list[tuple[slice, slice]]:
     """The stretches between shared points on which one path gets away from the other."""
-    _, *indices = np.intersect1d(*(side.points @ [2**32, 1] for side in (ours, theirs)), return_indices=True)
+    _, *indices = np.intersect1d(ours.points @ [2**32, 1], theirs.points @ [2**32, 1], return_indices=True)
     shared = np.array(indices).T[np.argsort(indices[0])]
     mine, yours = shared[shared[:, 1] >= np.maximum.accumulate(shared[:, 1])].T
     away = np.cumsum(ours.away > _APART_CELLS)[mine] + np.cumsum(theirs.away > _APART_CELLS)[yours]

@@ -1,4 +1,4 @@
-"""Synthetic sheets for the tracer, with the pen's exact path. Independent of the product's own sheet drawer."""
+"""Synthetic sheets for the tracer, with the pen's exact path. Independent of the product's own drawer."""
 
 from dataclasses import dataclass
 
