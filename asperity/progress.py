@@ -10,6 +10,7 @@ from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, T
 
 T = TypeVar("T")
 _display: ContextVar[Progress | None] = ContextVar("progress_display", default=None)
+_announced: ContextVar[str] = ContextVar("last_announced", default="")
 
 
 @contextmanager
@@ -37,7 +38,8 @@ def track(items: Iterable[T], description: str, total: int | None = None) -> Ite
     outermost = not display.tasks
     if outermost and display.console.is_terminal:
         display.start()
-    elif outermost:
+    elif outermost and description != _announced.get():
+        _announced.set(description)
         display.console.print(f"{description} ...", markup=False, highlight=False)
     task = display.add_task(description, total=len(items) if isinstance(items, Sized) else total)
     try:

@@ -12,6 +12,7 @@ from .output import atomic_path
 from .text import read_text
 
 _DELIMITERS = (",", ";", "\t", " ")
+_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # A spreadsheet's #N/A or #REF! is no comment.
 _SPELLINGS = {
     "lat": "latitude",
     "lon": "longitude",
@@ -62,7 +63,7 @@ def read_table(path: str | Path, required: Sequence[str]) -> list[Row]:
     for number, line in lines[header_index + 1 :]:
         place = f"{path}, line {number}"
         cells = _split(line, delimiter)
-        if not any(cells) or cells[0].startswith("#"):
+        if not any(cells) or _COMMENT.match(cells[0]):
             continue
         if any(cells[len(header) :]) or (delimiter == " " and len(cells) != len(header)):
             raise InputError(

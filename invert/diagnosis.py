@@ -14,7 +14,7 @@ _POOR_FIT = 0.5
 _EDGE_SHARE_OF_PEAK = 0.8
 # A cell is unseen if its moment moves the data this little, against that of the better seen cells.
 _UNSEEN_SENSITIVITY, _UNSEEN_SHARE_OF_MOMENT = 0.2, 0.15
-_LOOSE_MOMENT_RATIO = 1.25
+_LOOSE_MOMENT_RATIO = 1.3
 
 
 def diagnose(fit: Fit, variance_reduction: float) -> None:
@@ -63,17 +63,17 @@ def _check_slip(fit: Fit) -> None:
 
 def _check_moment(fit: Fit) -> None:
     problem = fit.problem
-    damped = problem.solve(
-        fit.beta0, fit.undamped, moment_price(problem, fit.undamped, DEFAULT_MOMENT_DAMPING)
+    price = moment_price(problem, fit.undamped, DEFAULT_MOMENT_DAMPING)
+    trials = (
+        problem.solve(fit.beta0 / 3, fit.curves.start_near(fit.beta0 / 3)),
+        problem.solve(fit.beta0, fit.undamped, price),
     )
-    high_nm, low_nm = (
-        problem.system.basis.moment_nm(problem.system.reduction.expand(x)) for x in (fit.undamped, damped)
-    )
+    high_nm, low_nm = (problem.system.basis.moment_nm(problem.system.reduction.expand(x)) for x in trials)
     if high_nm > _LOOSE_MOMENT_RATIO * low_nm:
         warn(
-            f"the data hold the moment loosely: {high_nm:.2g} N m without moment damping fits at "
-            f"{1 - problem.misfit(fit.undamped):.2f}, and {low_nm:.2g} N m with it at "
-            f"{1 - problem.misfit(damped):.2f}. Longer periods or GNSS offsets would hold it better."
+            f"the data hold the moment loosely: {low_nm:.2g} N m fits at {1 - problem.misfit(trials[1]):.2f}, and "
+            f"with less smoothing and no damping {high_nm:.2g} N m fits at {1 - problem.misfit(trials[0]):.2f}. "
+            "Longer periods or GNSS offsets would hold it better."
         )
 
 

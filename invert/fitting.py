@@ -27,7 +27,7 @@ from .weights import offset_weights, record_weights
 # Past either of these, the choices are made with fewer unknowns and G is never formed for all.
 MOST_DENSE_UNKNOWNS, MOST_DENSE_BYTES = 5000, 1.2e9
 _VELOCITY_SEARCH_UNKNOWNS = 600
-_SEARCH_BETA0 = 0.5
+_MOST_SEARCH_BETA0 = 0.5
 # A slower front is preferred if it fits within this share of the best: time windows let a fast one mimic it.
 _VELOCITY_TIE = 0.005
 
@@ -82,14 +82,17 @@ def fit(system: System, method: Method) -> Fit:
         raise InputError("no wave from the fault reaches a record within window_s. Lengthen it.")
     clock_curves, label_checks = [], []
     if any(record.doubt != Adjustment() for record in system.data.records):
-        coarse = _problem(system, clocks.UNKNOWNS, roughness, norm2)
+        # With free edges, since a taper that is too strong would favour wrong clocks.
+        loose = Roughness.of(system.basis, method.model_copy(update={"edges": "free"}))
+        coarse = _problem(system, clocks.UNKNOWNS, loose, norm2)
         search = clocks.ClockSearch(coarse.system, coarse.prior)
-        system, clock_curves, label_checks = (
-            replace(system, adjustments=search.adjustments),
-            search.curves(),
-            search.label_checks(),
+        system = replace(system, adjustments=search.adjustments)
+        clock_curves, label_checks = search.curves(), search.label_checks()
+    search_beta0 = method.beta0
+    if search_beta0 is None:
+        search_beta0 = min(
+            trade_off(_problem(system, clocks.UNKNOWNS, roughness, norm2)).best_beta0, _MOST_SEARCH_BETA0
         )
-    search_beta0 = _SEARCH_BETA0 if method.beta0 is None else method.beta0
     system, velocity_misfits = _search_velocity(system, roughness, norm2, search_beta0)
 
     norm2 = system.design_norm2()

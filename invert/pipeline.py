@@ -131,7 +131,7 @@ def _with_uncertainty(details: Details) -> Details:
         )
     return replace(
         details,
-        bootstrap=resampler.bootstrap(wanted.bootstrap_draws, wanted.seed)
+        bootstrap=resampler.bootstrap(wanted.bootstrap_draws, wanted.seed, wanted.velocity_error)
         if enough and wanted.bootstrap_draws
         else None,
         jackknife=resampler.jackknife() if enough and wanted.jackknife else None,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
@@ -21,7 +22,7 @@ _RIDGE = 1e-11
 
 @dataclass(frozen=True, eq=False)
 class Prior:
-    """What is added to the misfit: beta0^2 x'(`roughness`)x, and a price on the moment, `moment`'x.
+    """What is added to the misfit: beta0^2 x'(`roughness`)x, and a Price on the moment, `moment`'x.
 
     `roughness` is L'L times sum G^2 / sum L^2 of the unreduced system, which makes beta0 the normalized one.
     """
@@ -49,6 +50,20 @@ class Prior:
         return float(unknowns @ (self.roughness @ unknowns))
 
 
+class Price(NamedTuple):
+    """Linear terms of the objective: `per_nm` M0 - 2 `rebate` d'G x.
+
+    The rebate is such that merely scaling the slip costs nothing, so the price shrinks only what is unseen.
+    """
+
+    per_nm: float = 0.0
+    rebate: float = 0.0
+
+    def target(self, projected: Array, prior: Prior) -> Array:
+        """The right-hand side of the normal equations, from G'd."""
+        return (1 + self.rebate) * projected - self.per_nm / 2 * prior.moment
+
+
 @dataclass(frozen=True, eq=False)
 class Problem:
     system: System
@@ -73,9 +88,9 @@ class Problem:
     def matrix(self, beta0: float) -> Array:
         return self.prior.add_to(self.normal.copy(), beta0)
 
-    def solve(self, beta0: float, start: Array | None = None, price: float = 0.0) -> Array:
-        """Minimize |G x - d|^2 + beta^2 |L x|^2 + `price` M0 over x >= 0."""
-        return active_set.minimize(self.matrix(beta0), self.projected - price / 2 * self.prior.moment, start)
+    def solve(self, beta0: float, start: Array | None = None, price: Price = Price()) -> Array:
+        """Minimize |G x - d|^2 + beta^2 |L x|^2 + the price, over x >= 0."""
+        return active_set.minimize(self.matrix(beta0), price.target(self.projected, self.prior), start)
 
     def residual(self, unknowns: Array) -> Array:
         return self.system.observed - self.design @ unknowns

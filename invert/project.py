@@ -162,6 +162,7 @@ class Method(Settings):
 
 class Uncertainty(Settings):
     bootstrap_draws: int = Field(40, ge=0, le=10_000)
+    velocity_error: float = Field(0.05, ge=0, le=0.3)
     jackknife: bool = True
     resolution_tests: bool = True
     seed: int = Field(0, ge=0)

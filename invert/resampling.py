@@ -7,12 +7,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
+from scipy import special
 
 from asperity.arrays import Array
 from asperity.executor import run_pieces
 
 from .fitting import Fit
-from .problem import Prior, Problem
+from .problem import Price, Prior, Problem
 from .searches.smoothing import moment_price
 from .solvers import active_set
 
@@ -21,7 +22,6 @@ RANGE_PERCENTILES = (5, 95)
 _MOST_UNKNOWNS, _MOST_BYTES = 1600, 6e8
 _DRAWS_PER_PIECE = 10
 _SINGLE_PRECISION_RIDGE = 1e-6
-# Each draw also takes its own smoothing, within this factor, and its own price on moment, from none to double.
 _SMOOTHING_FACTOR = 2.0
 
 
@@ -34,11 +34,15 @@ class Bootstrap:
 
     @property
     def moment_range_nm(self) -> Array:
-        return np.percentile(self.moment_nm, RANGE_PERCENTILES)
+        return np.percentile(self.moment_nm, RANGE_PERCENTILES, method="weibull")
 
     @property
     def slip_range_m(self) -> Array:
-        return np.percentile(self.slip_m, RANGE_PERCENTILES, axis=0)
+        return np.percentile(self.slip_m, RANGE_PERCENTILES, axis=0, method="weibull")
+
+    @property
+    def peak_slip_range_m(self) -> Array:
+        return np.percentile(self.slip_m.max(axis=1), RANGE_PERCENTILES, method="weibull")
 
 
 @dataclass(frozen=True, eq=False)
@@ -70,14 +74,14 @@ class _StationSums:
     start: Array
 
     def solve(self, draws: Array) -> list[Array]:
-        """Each row holds how often each station counts, then beta0 and the price on moment."""
+        """Each row holds how often each station counts, then beta0 and the two terms of a Price."""
         size, solutions = len(self.start), []
-        for normal, (*counts, beta0, price) in zip(
-            draws[:, :-2].astype(np.float32) @ self.normal, draws, strict=True
+        for normal, (*counts, beta0, per_nm, rebate) in zip(
+            draws[:, :-3].astype(np.float32) @ self.normal, draws, strict=True
         ):
             matrix = normal.reshape(size, size).astype(float)
             matrix.flat[:: size + 1] *= 1 + _SINGLE_PRECISION_RIDGE
-            target = counts @ self.projected - price / 2 * self.prior.moment
+            target = Price(per_nm, rebate).target(counts @ self.projected, self.prior)
             solutions.append(active_set.minimize(self.prior.add_to(matrix, beta0), target, self.start))
         return solutions
 
@@ -98,17 +102,32 @@ class Resampler:
         # Draws are stated against the final solution, which may have more unknowns or constraints.
         self._scale = fit.system.basis.moment_nm(fit.unknowns) / self._moment_nm(self._slip_m([start]))[0]
 
-    def bootstrap(self, count: int, seed: int) -> Bootstrap:
+    def bootstrap(self, count: int, seed: int, velocity_error: float) -> Bootstrap:
+        """Stations are drawn with replacement. Each draw also varies what all stations share, as none can show it.
+
+        That is the smoothing, the price on moment (from none to double), and two biases of a wrong earth.
+        Amplitudes go as M0 / v^3, so an error in the velocities scales the moment by its cube and the slip
+        by itself. And misfit that lies in the Green's functions, not in the records, shrinks a least-squares
+        amplitude by up to the variance reduction.
+        """
         random, stations = np.random.default_rng(seed), len(self.stations)
         counts = random.multinomial(stations, np.full(stations, 1 / stations), count)
-        beta0 = self._fit.beta0 * _SMOOTHING_FACTOR ** random.uniform(-1, 1, count)
-        draws = np.column_stack([counts, beta0, self.price * random.uniform(0, 2, count)])
-        slip_m = self._scale * self._slip_m(self._solutions(draws, "Bootstrap"))
-        return Bootstrap(self._moment_nm(slip_m), slip_m)
+        smoothing, pricing, velocity, blame = (
+            random.permuted(np.tile(np.arange(count), (4, 1)), axis=1) + 0.5
+        ) / count
+        beta0 = self._fit.beta0 * _SMOOTHING_FACTOR ** (2 * smoothing - 1)
+        draws = np.column_stack([counts, beta0, np.outer(2 * pricing, self.price)])
+        variance_reduction = max(1 - self.problem.misfit(self._sums.start), 0.2)
+        speed = np.exp(velocity_error * special.ndtri(velocity))
+        slip_m = (
+            self._slip_m(self._solutions(draws, "Bootstrap"))
+            * (self._scale * speed / variance_reduction**blame)[:, None]
+        )
+        return Bootstrap(self._moment_nm(slip_m) * speed**2, slip_m)
 
     def jackknife(self) -> Jackknife:
         count = len(self.stations)
-        draws = np.column_stack([1 - np.eye(count), np.tile([self._fit.beta0, self.price], (count, 1))])
+        draws = np.column_stack([1 - np.eye(count), np.tile([self._fit.beta0, *self.price], (count, 1))])
         solutions = self._solutions(draws, "Leaving out each station")
         observed = self.problem.system.observed
         predicted = np.einsum("ru,ru->r", self.problem.design, np.array(solutions)[self._station_of_row])

@@ -8,7 +8,7 @@ from asperity.arrays import Array
 
 from .basis import SlipBasis
 from .fitting import Fit
-from .problem import Problem
+from .problem import Price, Problem
 from .solvers import active_set
 
 _SQUARES_ALONG_THE_SHORT_SIDE = 2
@@ -28,7 +28,7 @@ class Recovery:
         return float(np.corrcoef(self.true_m, self.found_m)[0, 1])
 
 
-def resolution_tests(fit: Fit, problem: Problem, price: float, seed: int) -> dict[str, Recovery]:
+def resolution_tests(fit: Fit, problem: Problem, price: Price, seed: int) -> dict[str, Recovery]:
     """A checkerboard with the solution's moment and mean slip history, and the solution itself."""
     basis, random = fit.system.basis, np.random.default_rng(seed)
     history = fit.unknowns.reshape(basis.shape).mean(axis=2, keepdims=True)
@@ -40,7 +40,7 @@ def resolution_tests(fit: Fit, problem: Problem, price: float, seed: int) -> dic
         noise = residual * random.choice([-1, 1], len(residual))
         for rows in fit.system.record_rows:
             noise[rows] = np.roll(residual[rows], random.integers(len(residual[rows])))
-        target = (fit.system.predicted(true) + noise) @ problem.design - price / 2 * problem.prior.moment
+        target = price.target((fit.system.predicted(true) + noise) @ problem.design, problem.prior)
         found = problem.system.reduction.expand(active_set.minimize(problem.matrix(fit.beta0), target))
         recoveries[name] = Recovery(basis.slip_m(true), basis.slip_m(found))
     return recoveries

@@ -15,7 +15,7 @@ from asperity.slip_model import SlipModel
 
 from .fitting import Fit
 from .project import Project
-from .resampling import RANGE_PERCENTILES, Bootstrap, Jackknife
+from .resampling import Bootstrap, Jackknife
 from .resolution import Recovery
 
 SUMMARY_VERSION = 1
@@ -163,8 +163,7 @@ def _uncertainty(details: Details) -> dict[str, Any]:
     bootstrap, jackknife = details.bootstrap, details.jackknife
     return {
         "moment_range_nm": bootstrap and bootstrap.moment_range_nm.tolist(),
-        "peak_slip_range_m": bootstrap
-        and np.percentile(bootstrap.slip_m.max(axis=1), RANGE_PERCENTILES).tolist(),
+        "peak_slip_range_m": bootstrap and bootstrap.peak_slip_range_m.tolist(),
         "jackknife_moment_error_nm": jackknife and jackknife.moment_error_nm,
         "left_out_variance_reduction": jackknife and jackknife.variance_reduction,
         "resolution_correlation": {name: test.correlation for name, test in details.recoveries.items()},

@@ -69,7 +69,9 @@ def _overview_figure(truth: Truth, details: Details) -> Figure:
     scan, *slips = top.subplots(1, 3, width_ratios=[1.35, 1, 1])
     sheet = next(s for s in details.fit.system.data.sheets if s.trace.id.endswith("MIS..SHE"))
     digitize.plot_path(sheet, scan)
-    scan.set_title("One of 13 synthetic sheets, with the path followed")
+    left_px, right_px = scan.get_xlim()
+    scan.set_xlim(left_px + 0.27 * (right_px - left_px), right_px - 0.15 * (right_px - left_px))
+    scan.set_title("One of 13 synthetic sheets, traced")
     limits = 0.0, max(truth.model.peak_slip_m, found.peak_slip_m)
     for axes, model, title in zip(slips, (truth.model, found), ("True", "Recovered"), strict=True):
         mesh = draw_slip(axes, model, 0, limits=limits)

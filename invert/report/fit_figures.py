@@ -8,6 +8,7 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
+from scipy.interpolate import CubicSpline
 
 import digitize
 from asperity.arrays import Array
@@ -17,7 +18,7 @@ from ..records.offsets import COMPONENTS
 from ..result import Details
 
 ROWS_PER_FIGURE = 14
-_GAP_BETWEEN_COLUMNS = 0.08
+_GAP_BETWEEN_COLUMNS = 0.12
 
 
 def instrument_rows(details: Details) -> list[list[int]]:
@@ -63,13 +64,12 @@ def draw_waveforms(axes: Axes, details: Details, rows: Sequence[list[int]]) -> N
                 * 0.42
                 / (peaks[n] if record.pendulum else max(peaks.values()))
             )
-            for values, colour in (
-                (record.observed, OBSERVED_COLOUR),
-                (details.synthetics[n], FITTED_COLOUR),
+            for values, colour, width in (
+                (record.observed, OBSERVED_COLOUR, 1.1),
+                (details.synthetics[n], FITTED_COLOUR, 0.6),
             ):
-                axes.plot(
-                    left_s + times_s[n], scale * _with_gaps(values, record.used) - level, color=colour, lw=0.7
-                )
+                dense_s, dense = _smooth_with_gaps(times_s[n], values, record.used)
+                axes.plot(left_s + dense_s, scale * dense - level, color=colour, lw=width)
             unit = ("mm" if record.pendulum else "cm") + "/s" * record.passband.derivative
             peak_values = (
                 np.abs(v).max() * (1e3 if record.pendulum else 1e2)
@@ -97,10 +97,11 @@ def draw_waveforms(axes: Axes, details: Details, rows: Sequence[list[int]]) -> N
     axes.spines[["left", "right", "top"]].set_visible(False)
 
 
-def _with_gaps(values: Array, used: Array) -> Array:
-    whole = np.full(len(used), np.nan)
-    whole[used] = values
-    return whole
+def _smooth_with_gaps(times_s: Array, values: Array, used: Array) -> tuple[Array, Array]:
+    """Four samples a period would draw as corners."""
+    dense_s = np.linspace(times_s[0], times_s[-1], 3 * len(times_s) - 2)
+    covered = np.interp(dense_s, times_s, used) > 0.999
+    return dense_s, np.where(covered, CubicSpline(times_s[used], values)(dense_s), np.nan)
 
 
 @styled

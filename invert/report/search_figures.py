@@ -40,9 +40,9 @@ def trade_off_figure(details: Details) -> Figure:
         np.sqrt(max(fit.problem.prior.penalty(fit.undamped), 0) / fit.problem.energy),
     )
     panels[1].plot(*chosen, "o", color=FITTED_COLOUR, ms=5)
-    panels[1].set(xlabel="Misfit", ylabel="Roughness", yscale="log" if curves.roughness.all() else "linear")
-    panels[1].yaxis.set_major_formatter(FuncFormatter(lambda value, _: f"{value:g}"))
-    panels[1].yaxis.set_minor_locator(NullLocator())
+    panels[1].set(xlabel="Misfit", ylabel="Roughness")
+    if curves.misfit.max() > 30 * curves.misfit.min():
+        _plain_logarithm(panels[1])
     power = int(np.log10(curves.moment_nm.max()))
     panels[2].plot(curves.beta0, curves.moment_nm / 10.0**power, **line)
     panels[2].set(xlabel="beta0", ylabel=f"Undamped M0 (1e{power} N m)")
@@ -52,7 +52,7 @@ def trade_off_figure(details: Details) -> Figure:
     if fit.velocity_misfits.size:
         panels[3].plot(fit.system.basis.velocities_km_s, fit.velocity_misfits, **line)
         panels[3].axvline(fit.system.velocity_km_s, color=FITTED_COLOUR)
-        panels[3].set(xlabel="Rupture velocity (km/s)", ylabel="Misfit plus roughness")
+        panels[3].set(xlabel="Vr (km/s)", ylabel="Misfit plus roughness")
     return figure
 
 

@@ -22,7 +22,7 @@ from ..system import System
 from .first_motion import first_motions
 
 UNKNOWNS = 200
-_BETA0 = 0.5
+_BETA0 = 0.3
 _BEAM, _TRIED_PER_STATE, _POLISHED = 16, 5, 4
 _ODDS_OF_A_RIGHT_LABEL, _ODDS_OF_FIRST_MOTION, _DECISIVE_ODDS = 10.0, 3.0, 10.0
 _MOST_LABELS_AT_ONCE = 6

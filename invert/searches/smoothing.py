@@ -8,7 +8,7 @@ from scipy import ndimage
 from asperity.arrays import Array
 from asperity.progress import track
 
-from ..problem import MODEL_ERROR_SHARE, Problem
+from ..problem import MODEL_ERROR_SHARE, Price, Problem
 from ..solvers.active_set import cholesky
 from ..system import System
 
@@ -82,14 +82,16 @@ def independent_count(system: System, residual: Array) -> float:
     return count
 
 
-def moment_price(problem: Problem, undamped: Array, damping: float) -> float:
-    """The price at which 1 % more moment must remove `damping` % of the misfit.
+def moment_price(problem: Problem, undamped: Array, damping: float) -> Price:
+    """The price at which 1 % more moment, for the same amplitudes, must remove `damping` % of the misfit.
 
     Band-passed records hardly see slow slip, and positivity lets it soak up errors of the earth model.
     The price follows the misfit, so data that are fitted well keep their moment.
     """
-    moment_nm = problem.prior.moment @ undamped
-    return damping * problem.misfit(undamped) * problem.energy / moment_nm if moment_nm else 0.0
+    if not undamped.any():
+        return Price()
+    cost = damping * problem.misfit(undamped) * problem.energy
+    return Price(cost / (problem.prior.moment @ undamped), cost / (2 * problem.projected @ undamped))
 
 
 def lowest_point(x: Array, y: Array) -> float:

@@ -13,7 +13,7 @@ from asperity.errors import InputError
 from .active_set import SolverError
 
 if TYPE_CHECKING:
-    from ..problem import Problem
+    from ..problem import Price, Problem
     from ..project import Method
 
 _MOMENT_TOLERANCE = 1e-3
@@ -30,7 +30,7 @@ def minimize(q: Array, b: Array) -> Array:
 
 
 def constrained(
-    problem: "Problem", slopes: sparse.csr_array, method: "Method", beta0: float, price: float, plain: Array
+    problem: "Problem", slopes: sparse.csr_array, method: "Method", beta0: float, price: "Price", plain: Array
 ) -> Array:
     """The solution under the method's options. `plain` is the least-squares one with the Laplacian.
 
@@ -39,7 +39,10 @@ def constrained(
     basis, prior, unit_m = problem.system.basis, problem.prior, plain.max()
     scaled = cp.Variable(len(plain), nonneg=True)
     x = unit_m * scaled
-    quadratic, objective = np.zeros_like(problem.normal), price * prior.moment @ x
+    quadratic, objective = (
+        np.zeros_like(problem.normal),
+        2 * (problem.projected - price.target(problem.projected, prior)) @ x,
+    )
     if method.misfit == "l1":
         residual = problem.residual(plain)
         objective += (

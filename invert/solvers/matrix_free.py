@@ -9,7 +9,7 @@ from asperity.arrays import Array
 from asperity.errors import warn
 from asperity.progress import track
 
-from ..problem import Prior
+from ..problem import Price, Prior
 from ..system import System
 
 _ROUNDS, _STEPS_PER_ROUND = 20, 100
@@ -61,17 +61,17 @@ class _RecordRows:
         )
 
 
-def solve(system: System, prior: Prior, beta0: float, price: float, start: Array) -> Array:
+def solve(system: System, prior: Prior, beta0: float, price: Price, start: Array) -> Array:
     """Minimize as `Problem.solve` does, by L-BFGS-B, until the KKT conditions hold to KKT_TOLERANCE."""
     operator, roughness = Operator(system), beta0**2 * prior.roughness.tocsr()
     energy, at_zero = operator.misfit_and_gradient(np.zeros(len(start)))
-    unit_m = start.max()
+    unit_m, linear = start.max(), price.per_nm * prior.moment + price.rebate * at_zero
 
     def objective(scaled: Array) -> tuple[float, Array]:
         x = unit_m * scaled
         (misfit, gradient), bend = operator.misfit_and_gradient(x), roughness @ x
-        value = misfit + x @ bend + price * prior.moment @ x
-        return value / energy, (gradient + 2 * bend + price * prior.moment) * (unit_m / energy)
+        value = misfit + x @ bend + linear @ x
+        return value / energy, (gradient + 2 * bend + linear) * (unit_m / energy)
 
     goal = KKT_TOLERANCE * np.abs(at_zero).max() * unit_m / energy
     options = {"maxiter": _STEPS_PER_ROUND, "maxcor": 20, "ftol": 0, "gtol": goal}
