@@ -64,7 +64,8 @@ def fetch(
 
     done = fetch_records(project, provider, data=data, radius_km=radius_km, max_stations=max_stations)
     print(
-        f"Stations within {done.radius_km:g} km: {len(done.downloaded)} downloaded, {len(done.kept)} there already."
+        f"Stations within {done.radius_km:g} km: {len(done.downloaded)} downloaded, "
+        f"{len(done.kept)} there already."
     )
     if done.without_data:
         print(f"No open data at {', '.join(done.without_data)}.")

@@ -74,10 +74,10 @@ class DataCentre:
                 level="channel",
                 **self._span,
             )
-            for network, station in ((network, station) for network in inventory for station in network):
+            for network, station in [(each.code, station) for each in inventory for station in each]:
                 distance_km = float(np.hypot(*epicentre.to_km(station.latitude, station.longitude)))
                 if distance_km <= radius_km and (instruments := self._instruments(station, channels)):
-                    codes = network.code, station.code
+                    codes = network, station.code
                     found[codes] = Offer(*codes, distance_km, instruments)
         return sorted(found.values(), key=lambda offer: offer.distance_km)
 

@@ -142,7 +142,7 @@ def _magnitude(event: Any, from_moment: float | None) -> float | None:
         if abs(from_moment - best.mag) < _MOST_MAGNITUDE_GAP:
             return from_moment
         warn(
-            f"the file's moment gives Mw {from_moment:.1f}, so it is not in N m. Magnitude {best.mag:g} is used."
+            f"the file's moment gives Mw {from_moment:.1f}, so it is not in N m. Its M {best.mag:g} is used."
         )
     elif not moment_based:
         warn(f"the file has no Mw, so {best.magnitude_type or 'magnitude'} {best.mag:g} stands in for it.")
@@ -152,7 +152,8 @@ def _magnitude(event: Any, from_moment: float | None) -> float | None:
 def _places(event: Any) -> dict[str, Any]:
     """A catalogue may prefer the centroid, and may mark it only as the origin of a moment tensor."""
     derived = {str(m.moment_tensor.derived_origin_id) for m in event.focal_mechanisms if m.moment_tensor}
-    hypocentres, centroids = [], []
+    hypocentres: list[tuple[dict[str, Any], Any]] = []
+    centroids: list[tuple[dict[str, Any], Any]] = []
     for origin in _preferred_first(event.origins, event.preferred_origin_id):
         kind = origin.origin_type or ("centroid" if str(origin.resource_id) in derived else "")
         depth_km = None if origin.depth is None else origin.depth / 1e3

@@ -31,7 +31,7 @@ _MOST_FAILURES_IN_A_ROW = 5
 
 @dataclass
 class Fetched:
-    """Stations as NETWORK.STATION, by what became of them. `failed` gives the cause; those can be tried again."""
+    """Stations as NETWORK.STATION, by what became of them. `failed` gives each cause."""
 
     radius_km: float
     downloaded: list[str] = field(default_factory=list)
@@ -155,5 +155,6 @@ def _warn_of_short(paths: list[Path], window_end: UTCDateTime) -> None:
     short = [path for path in paths if max(t.stats.endtime for t in read_waveforms(path)) < window_end]
     if short:
         warn(
-            f"{len(short)} kept file(s) end before window_s does, such as {short[0]}. Delete them to fetch anew."
+            f"{len(short)} kept file(s) end before window_s does, such as {short[0]}. Delete them to "
+            "fetch anew."
         )

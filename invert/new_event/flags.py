@@ -87,7 +87,7 @@ def _longest_constant(values: Array) -> int:
 
 
 def flag_amplitudes(checked: Sequence[CheckedRecord], depth_km: float, moment_nm: float | None) -> None:
-    """Compare the records of one block, scaled by distance, with each other and with a source of this moment."""
+    """Compare a block's records, scaled by distance, with each other and with a source of this moment."""
     live = [(each, each.record) for each in checked if each.record is not None and each.peak]
     if not live:
         return
@@ -111,7 +111,7 @@ def _scaled_peak_m2(checked: CheckedRecord, record: Record, depth_km: float) -> 
 
 
 def _expected_m2(record: Record, moment_nm: float) -> float:
-    """Far-field S at the free surface, times distance, for a pulse as long as the source or the band makes it."""
+    """Far-field S at the surface, times distance, for a pulse as long as the source or the band makes it."""
     pulse_s = max(typical_duration_s(moment_nm), 1 / record.passband.band.high_hz)
     area_m2_s = 2 * _MEAN_RADIATION * moment_nm / (4 * np.pi * _DENSITY_KG_M3 * _VS_M_S**3)
     return float(area_m2_s / pulse_s * (2 * np.pi / pulse_s) ** record.passband.derivative)

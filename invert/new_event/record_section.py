@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -88,7 +89,7 @@ def _draw(axes: Axes, checked: CheckedRecord, level: int) -> None:
     if checked.arrivals_s is not None:
         axes.vlines(checked.arrivals_s, level - 0.4, level + 0.4, colors=[ACCENT_COLOUR, FITTED_COLOUR])
     if checked.flags:
-        place = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "bottom"}
+        place: dict[str, Any] = {"transform": axes.get_yaxis_transform(), "ha": "right", "va": "bottom"}
         axes.text(0.99, level - 0.15, ", ".join(checked.flags), color=_FLAG_COLOUR, weight="bold", **place)
 
 

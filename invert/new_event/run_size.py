@@ -9,7 +9,7 @@ from ..records.dataset import Dataset
 
 @dataclass(frozen=True)
 class RunSize:
-    """For one candidate. `matrices_gb` counts the cells' responses, the design matrix and the normal equations."""
+    """For one candidate. `matrices_gb` counts cell responses, design matrix and normal equations."""
 
     candidate: str
     cells: int
@@ -42,7 +42,8 @@ class RunSize:
 
     def __str__(self) -> str:
         return (
-            f"{self.candidate or 'The run'}: {self.unknowns:,} unknowns ({self.cells} cells, {self.time_windows} "
-            f"time windows), {self.samples:,} samples of {self.records} records, {self.offsets} offsets, "
-            f"{self.rupture_velocities} rupture velocities; matrices of about {self.matrices_gb:.2g} GB."
+            f"{self.candidate or 'The run'}: {self.unknowns:,} unknowns ({self.cells} cells, "
+            f"{self.time_windows} time windows), {self.samples:,} samples of {self.records} records, "
+            f"{self.offsets} offsets, {self.rupture_velocities} rupture velocities; "
+            f"matrices of about {self.matrices_gb:.2g} GB."
         )

@@ -48,7 +48,7 @@ def init_project(
 
     `output` is a new .toml file, or a folder for project.toml. `event_file` is QuakeML or a CMTSOLUTION. The
     keywords `time`, `latitude`, `longitude`, `depth_km`, `magnitude` (Mw), `strike`, `dip`, `rake` and `name`
-    replace its values, or stand in for it. `model` is a table of layers; without it, generic ones are written.
+    replace its values, or stand in for it. `model` is a table of layers; without it, they are generic.
     """
     path = Path(output) if Path(output).suffix.lower() == ".toml" else Path(output) / "project.toml"
     if path.exists() or path.is_symlink():

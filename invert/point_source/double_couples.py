@@ -18,7 +18,7 @@ def elementary_tensors() -> Array:
 
 
 def shares(angles: Array) -> Array:
-    """Of the elementary tensors, as (..., 5), for a unit moment with strike, dip and rake on the last axis."""
+    """Of the elementary tensors, as (..., 5), in a unit moment with strike, dip and rake as (..., 3)."""
     return moment_tensor_ned(*np.moveaxis(angles, -1, 0))[..., _ROWS, _COLUMNS]
 
 
@@ -29,7 +29,7 @@ def whole_grid() -> Array:
 
 
 def grid_around(angles: Array, step_deg: float) -> Array:
-    offsets = step_deg * np.arange(-4, 5)
+    offsets = step_deg * np.arange(-3, 4)
     return angles + _product(offsets, offsets, offsets)
 
 

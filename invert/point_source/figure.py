@@ -25,7 +25,8 @@ def solution_figure(title: str, network: Network, found: Search) -> Figure:
     heights_in = [_TOP_IN, _ROW_IN * len(rows) + 0.7]
     figure = new_figure(min(sum(heights_in), _TALLEST_IN), 8.5)
     figure.suptitle(title)
-    top, bottom = figure.subfigures(2, 1, height_ratios=heights_in)
+    grid = figure.add_gridspec(2, 1, height_ratios=heights_in)
+    top, bottom = figure.add_subfigure(grid[0]), figure.add_subfigure(grid[1])
     ball, depths = top.subplots(1, 2)
     _beach_ball(ball, found.best, network)
     _depth_curve(depths, found)

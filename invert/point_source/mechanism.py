@@ -74,8 +74,8 @@ def _depths_km(event_km: float, given: tuple[float, float, float] | None) -> Arr
     first, last, step = given
     if not (0 < first <= last <= 800 and step > 0 and (last - first) / step < MAX_DEPTHS):
         raise InputError(
-            f"the depths are {first:g} to {last:g} km by {step:g}. Give the first and the last, above 0 and up "
-            f"to 800 km, and a positive step that makes at most {MAX_DEPTHS}."
+            f"the depths are {first:g} to {last:g} km by {step:g}. Give the first and the last, above 0 "
+            f"and up to 800 km, and a positive step that makes at most {MAX_DEPTHS}."
         )
     return np.minimum(first + min(step, 800) * np.arange(int((last - first) / step + 1e-6) + 1), last).round(
         3
@@ -102,19 +102,20 @@ def _warn_of_doubts(found: Search, network: Network, top_hz: float) -> None:
     best, depths_km = found.best, [trial.depth_km for trial in found.by_depth]
     if best.variance_reduction < _POOR_VARIANCE_REDUCTION:
         warn(
-            f"the variance reduction is only {best.variance_reduction:.2f}, so M0 is probably too low. Lower the "
-            "band, and check the origin time, the layers and the records."
+            f"the variance reduction is only {best.variance_reduction:.2f}, so M0 is probably too low. "
+            "Lower the band, and check the origin time, the layers and the records."
         )
     if len(depths_km) > 1 and best.depth_km in (depths_km[0], depths_km[-1]):
         warn(f"the best depth, {best.depth_km:g} km, is at the end of the search. Widen the depths.")
     if found.rival_deg > _FAR_RIVAL_DEG:
         warn(
-            f"a mechanism {found.rival_deg:.0f} degrees away fits nearly as well. Add stations at other azimuths."
+            f"a mechanism {found.rival_deg:.0f} degrees away fits nearly as well. Add stations at other "
+            "azimuths."
         )
     if (lasts_s := typical_duration_s(best.moment_nm)) * top_hz > 1:
         warn(
-            f"a source of this size lasts about {lasts_s:.2g} s, so it is no point at {top_hz:g} Hz. Lower the "
-            f"band to under {1 / lasts_s:.2g} Hz, and prefer distant stations."
+            f"a source of this size lasts about {lasts_s:.2g} s, so it is no point at {top_hz:g} Hz. "
+            f"Lower the band to under {1 / lasts_s:.2g} Hz, and prefer distant stations."
         )
     if any(record.doubt.flipped for record in network.records):
         warn("the search takes each record's polarity as labelled. Exclude those in doubt.")

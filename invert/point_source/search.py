@@ -14,9 +14,10 @@ from . import double_couples
 from .duration import MOST_OVER_TYPICAL, typical_duration_s
 from .seismograms import Network, Products
 
-_REFINING_STEPS_DEG = (2.5, 0.5)
-_REFINED_DEPTHS = 9
-_REFINED_DURATION_FACTORS = (0.8, 0.9, 1.0, 1.1, 1.25)
+_REFINING_STEPS_DEG, _MOST_MOVES = (2.5, 0.5), 10
+_REFINED_DEPTH_SHARES = np.array([0.25, 0.5, 0.75])
+_REFINED_DURATION_FACTOR = 1.2
+_HOPELESS_DURATION_FACTOR = 4.0
 _NUMBERS_AT_ONCE = 200_000
 # A rival fits nearly as well if it leaves at most this much more: a share of the misfit, and of the data.
 _RIVAL_SHARE_OF_MISFIT, _RIVAL_SHARE_OF_DATA = 0.1, 0.005
@@ -45,17 +46,15 @@ class Search:
 
 
 def search(network: Network, depths_km: Array, durations_s: Array) -> Search:
-    """All depths and durations, then finer ones around the best."""
-    trials, spectra = _try_depths(network, depths_km, durations_s, durations_s[0])
-    index = int(np.argmax([trial.variance_reduction for trial in trials]))
-    if len(depths_km) > 1 or len(durations_s) > 1:
-        around_km = depths_km[max(index - 1, 0) : index + 2]
-        finer_km = np.unique(np.linspace(around_km[0], around_km[-1], _REFINED_DEPTHS).round(3))
-        factors = _REFINED_DURATION_FACTORS if len(durations_s) > 1 else (1.0,)
-        finer_s = np.unique(np.maximum(np.multiply(factors, trials[index].duration_s), durations_s[0]))
-        finer, finer_spectra = _try_depths(network, finer_km, finer_s, durations_s[0])
+    """All depths, then finer ones on each side of the best."""
+    trials, spectra = _try_depths(network, depths_km, durations_s)
+    if len(depths_km) > 1:
+        index = _best_index(trials)
+        around_km = depths_km[max(index - 1, 0) : index + 2, None]
+        finer_km = around_km[:-1] + np.diff(around_km, axis=0) * _REFINED_DEPTH_SHARES
+        finer, finer_spectra = _try_depths(network, finer_km.ravel().round(3), durations_s)
         trials, spectra = trials + finer, spectra + finer_spectra
-        index = int(np.argmax([trial.variance_reduction for trial in trials]))
+    index = _best_index(trials)
     best = trials[index]
     if not best.moment_nm > 0:
         raise InputError("no point source fits at all. Check the event's time (UTC) and window_s.")
@@ -64,40 +63,56 @@ def search(network: Network, depths_km: Array, durations_s: Array) -> Search:
         tensor @ network.synthetics(number, own, best.duration_s)[best.shifts[network.station_of[number]]]
         for number, own in enumerate(spectra[index])
     ]
-    by_depth = {t.depth_km: t for t in sorted(trials, key=lambda t: (t.depth_km, t.variance_reduction))}
     rival_deg = _rival_deg(network.products(spectra[index], best.duration_s), best)
-    return Search(best, list(by_depth.values()), rival_deg, fitted)
+    return Search(best, sorted(trials, key=lambda trial: trial.depth_km), rival_deg, fitted)
+
+
+def _best_index(trials: Sequence[Trial]) -> int:
+    return int(np.argmax([trial.variance_reduction for trial in trials]))
 
 
 def _try_depths(
-    network: Network, depths_km: Array, durations_s: Array, always_allowed_s: float
+    network: Network, depths_km: Array, durations_s: Array
 ) -> tuple[list[Trial], list[list[Array]]]:
     by_record = network.spectra(depths_km)
     spectra = [[own[index] for own in by_record] for index in range(len(depths_km))]
-    work = partial(_try_depth, network, durations_s, always_allowed_s)
-    return run_pieces(work, list(zip(depths_km, spectra, strict=True)), "Searching depths"), spectra
+    pieces = list(zip(depths_km.tolist(), spectra, strict=True))
+    return run_pieces(partial(_try_depth, network, durations_s), pieces, "Searching depths"), spectra
 
 
-def _try_depth(
-    network: Network, durations_s: Array, always_allowed_s: float, piece: tuple[float, Sequence[Array]]
-) -> Trial:
-    """Durations rise until they are too long for the moment."""
-    trials: list[Trial] = []
-    for duration_s in durations_s:
-        trial = _best_trial(network.products(piece[1], duration_s), float(piece[0]), float(duration_s))
-        longest_s = max(MOST_OVER_TYPICAL * typical_duration_s(trial.moment_nm), always_allowed_s)
-        if trials and duration_s > longest_s:
+def _try_depth(network: Network, durations_s: Array, piece: tuple[float, Sequence[Array]]) -> Trial:
+    """The first duration, or a longer one that is not too long for its moment."""
+
+    def attempt(duration_s: float) -> Trial:
+        return _best_trial(network.products(piece[1], duration_s), piece[0], float(duration_s))
+
+    trials = [attempt(durations_s[0])]
+    for trial in map(attempt, durations_s[1:]):
+        if trial.duration_s > _HOPELESS_DURATION_FACTOR * _longest_s(trial):
             break
-        trials.append(trial)
-    return max(trials, key=lambda trial: trial.variance_reduction)
+        if trial.duration_s <= _longest_s(trial):
+            trials.append(trial)
+    best = trials[_best_index(trials)]
+    near_s = best.duration_s * _REFINED_DURATION_FACTOR ** np.array([-1.0, 1.0, 2.0])
+    near_s = np.unique(np.minimum(near_s, _longest_s(best)))
+    trials += map(attempt, near_s[(near_s > durations_s[0]) & (near_s < durations_s[-1])])
+    return trials[_best_index(trials)]
+
+
+def _longest_s(trial: Trial) -> float:
+    return MOST_OVER_TYPICAL * typical_duration_s(trial.moment_nm)
 
 
 def _best_trial(products: Products, depth_km: float, duration_s: float) -> Trial:
     grid = double_couples.whole_grid()
     angles = grid[_reductions(products, grid).argmax()]
     for step_deg in _REFINING_STEPS_DEG:
-        grid = double_couples.grid_around(angles, step_deg)
-        angles = grid[_reductions(products, grid).argmax()]
+        # The best may lie far along a narrow valley, so the fine grid follows it until it stays.
+        for _ in range(_MOST_MOVES):
+            grid, before = double_couples.grid_around(angles, step_deg), angles
+            angles = grid[_reductions(products, grid).argmax()]
+            if (angles == before).all():
+                break
     reduction, moment_nm, shifts = (
         values[0] for values in _fit(products, double_couples.shares(angles[None]))
     )
@@ -112,7 +127,7 @@ def _reductions(products: Products, grid: Array) -> Array:
 def _fit(products: Products, shares: Array) -> tuple[Array, Array, Array]:
     """Variance reduction, moment and shifts of each mechanism.
 
-    For data d and unit synthetics g, M0 = g.d / g.g. The shifts that are best for that M0, and M0, are found in turn.
+    For data d and unit synthetics g, M0 = g.d / g.g. The shifts and M0 are found in turn.
     """
     shape = len(shares), *products.with_data.shape[:2]
     pairs = (shares[:, :, None] * shares[:, None]).reshape(len(shares), -1)

@@ -81,12 +81,12 @@ class Network:
         return np.outer(bounds_s, sorted(np.arange(-count, count + 1) / max(count, 1), key=abs))
 
     def spectra(self, depths_km: Array) -> list[Array]:
-        """For each record, displacement along it per unit moment, as (depth, elementary tensor, frequency)."""
+        """Each record's displacement per unit moment, as (depth, elementary tensor, frequency)."""
         distances_km, groups = np.abs(self.places_km), defaultdict(list)
         if distances_km.max() > MAX_DISTANCE_KM:
             raise InputError(
-                f"{self.records[distances_km.argmax()].station} is {distances_km.max():.0f} km away; flat "
-                f"layers serve up to {MAX_DISTANCE_KM:.0f} km. Check its coordinates, or list it in exclude."
+                f"{self.records[int(distances_km.argmax())].station} is {distances_km.max():.0f} km away; "
+                f"flat layers serve up to {MAX_DISTANCE_KM:.0f} km. Check its coordinates, or exclude it."
             )
         for number, record in enumerate(self.records):
             groups[record.site.layers or self.earth, record.site.depth_km, record.passband.grid].append(

@@ -59,7 +59,7 @@ class PointSource:
 
     @property
     def planes(self) -> list[Plane]:
-        """Strike, dip and rake of both nodal planes, the flatter first. The records cannot tell them apart."""
+        """Strike, dip and rake of both nodal planes, the flatter first. Either may be the fault."""
         return planes_of(self.moment_tensor_ned)
 
     @property

@@ -9,8 +9,13 @@ _QUIET_SHARE = 0.99  # Of the squared acceleration; what follows counts as after
 
 
 def without_offset(values: Array, times_s: Array, onset_s: float) -> Array:
-    """Less the mean before the onset, or the first sample where the record starts at it."""
-    return values - values[: max(int(np.searchsorted(times_s, onset_s)), 1)].mean()
+    """Less the mean before the onset, or the first sample where the record starts at it.
+
+    The mean is tapered, so that a foreshock or an early P wave cut off in mid-swing does not bias it.
+    """
+    quiet = values[: max(int(np.searchsorted(times_s, onset_s)), 1)]
+    level = quiet[0] + np.average(quiet - quiet[0], weights=np.hanning(len(quiet) + 2)[1:-1])
+    return values - level
 
 
 def without_tilt(acceleration: Array, times_s: Array, onset_s: float) -> Array:

@@ -52,7 +52,8 @@ def read_offsets(path: Path, block: Offsets, q_reference_hz: float) -> OffsetSet
     for pattern in block.exclude:
         if not any(fnmatchcase(name.upper(), pattern.upper()) for name in names):
             raise InputError(f"exclude names '{pattern}', which is not in {path}. {suggest(pattern, names)}")
-    kept, values = [], []
+    kept: list[Site] = []
+    values = []
     for site, row in zip(sites, rows, strict=True):
         if any(fnmatchcase(site.name.upper(), pattern.upper()) for pattern in block.exclude):
             continue

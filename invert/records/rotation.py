@@ -34,7 +34,7 @@ def rotated(records: Sequence[Record]) -> list[Record]:
 
 def _check_angles(components: list[Record]) -> None:
     for first, second in combinations(components, 2):
-        skew_deg = np.degrees(np.arcsin(min(abs(first.direction @ second.direction), 1)))
+        skew_deg = np.degrees(np.arcsin(min(abs(float(first.direction @ second.direction)), 1.0)))
         cause = (
             f"{'.'.join(first.codes)} and {second.codes[3]} are {90 - skew_deg:.0f} degrees apart, not 90. "
             "Correct their metadata, or give both in azimuths."

@@ -15,7 +15,8 @@ METRES_PER_UNIT = {"m": 1.0, "cm": 1e-2, "mm": 1e-3, "um": 1e-6, "nm": 1e-9, "g"
 _PER_TIME = {"": 0, "/s": 1, "/s/s": 2, "/s2": 2}
 # A digital filter's roots shape the band if they lie within this many radians a sample of 0 Hz.
 _LOW_ROOT_RAD = 0.05
-_GAIN_TOLERANCE = 0.1
+# Stage gains this many times off the stated sensitivity are taken for a mistake.
+_MOST_GAIN_FACTOR = 1.15
 
 
 @dataclass(frozen=True)
@@ -39,9 +40,9 @@ class Sensor:
 
     @classmethod
     def from_response(cls, response: Response) -> "Sensor":
-        """The poles and zeros of all stages, scaled to the stated sensitivity.
+        """The poles and zeros of all stages, with their gains if the stated sensitivity bears those out.
 
-        FIR filters are left out: they are flat, and their delay is corrected, far below Nyquist.
+        Anti-alias filters are left out: far below Nyquist they are flat, and delay by a few samples at most.
         """
         stages, overall = response.response_stages, response.instrument_sensitivity
         if overall is None or not overall.value:
@@ -57,8 +58,7 @@ class Sensor:
             raise InputError(
                 "its sensitivity is stated at 0 Hz, where it records nothing. Correct the response."
             )
-        gain = abs(overall.value) / level
-        _compare_with_stages(gain, stages, shapes)
+        gain = _gain(abs(overall.value) / level, stages, shapes)
         # A reversed sensor shows in a stage's gain, in the sensitivity, or in both.
         reverse = overall.value < 0 or np.prod([np.sign(stage.stage_gain or 1) for stage in stages]) < 0
         sign = np.prod([s.gain for s in shapes]) * (-1 if reverse else 1)
@@ -103,15 +103,19 @@ def _shape(stage: ResponseStage, rate_hz: float) -> Sensor:
     return Sensor(sign, 0, zeros, poles)
 
 
-def _compare_with_stages(gain: float, stages: Sequence[ResponseStage], shapes: Sequence[Sensor]) -> None:
+def _gain(stated: float, stages: Sequence[ResponseStage], shapes: Sequence[Sensor]) -> float:
+    """The stages' own comes first, as in evalresp: a stated sensitivity often leaves a filter's part out."""
     levels = [shape._level(stage.stage_gain_frequency) for stage, shape in zip(stages, shapes, strict=True)]
-    if len(stages) > 1 and all(levels) and all(stage.stage_gain for stage in stages):
-        ratio = abs(np.prod([stage.stage_gain for stage in stages]) / np.prod(levels)) / gain
-        if abs(ratio - 1) > _GAIN_TOLERANCE:
-            warn(
-                f"the stage gains of a response multiply to {ratio:.3g} times its stated sensitivity, "
-                "which is the one used. `asperity check` shows whether a record's amplitude is plausible."
-            )
+    if len(stages) < 2 or not all(levels) or not all(stage.stage_gain for stage in stages):
+        return stated
+    by_stages = float(abs(np.prod([stage.stage_gain for stage in stages]) / np.prod(levels)))
+    if 1 / _MOST_GAIN_FACTOR < by_stages / stated < _MOST_GAIN_FACTOR:
+        return by_stages
+    warn(
+        f"the stage gains of a response multiply to {by_stages / stated:.3g} times its stated sensitivity, "
+        "which is the one used. `asperity check` shows whether a record's amplitude is plausible."
+    )
+    return stated
 
 
 def _parse_unit(unit: str) -> tuple[float, int]:
