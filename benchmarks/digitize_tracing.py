@@ -70,7 +70,7 @@ def random_sheets(count: int) -> None:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("data", type=Path)
-    parser.add_argument("--random", type=int, default=60)
+    parser.add_argument("--random", type=int, default=20)
     arguments = parser.parse_args()
     real_scans(arguments.data / "scans")
     mikawa_sheets(arguments.data / "mikawa-synthetic" / "sheets")
