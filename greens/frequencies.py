@@ -10,6 +10,7 @@ from asperity.arrays import Array
 from asperity.errors import InputError
 
 DEFAULT_TOLERANCE = 1e-3
+MAX_SAMPLES = 1_000_000
 
 # Samples are joined by sinc(t/dt) under a Gaussian of this many samples. A bare sinc would ring through
 # the whole record, and undoing the damping would amplify that ringing.
@@ -30,8 +31,13 @@ class FrequencyGrid:
     tolerance: float = DEFAULT_TOLERANCE
 
     def __post_init__(self) -> None:
-        if not (self.nt >= 2 and self.nt == int(self.nt) and 0 < self.dt < np.inf):
+        if not (2 <= self.nt < np.inf and self.nt == int(self.nt) and 0 < self.dt < np.inf):
             raise InputError(f"nt {self.nt} and dt {self.dt}: give at least 2 samples and a positive step.")
+        if self.nt > MAX_SAMPLES:
+            raise InputError(
+                f"{self.nt:.3g} samples are asked for; the limit is {MAX_SAMPLES:,}. Shorten the record or "
+                "take a longer step."
+            )
         if not 1e-6 <= self.tolerance <= 0.1:
             raise InputError(f"tolerance is {self.tolerance}. Give a relative error from 1e-6 to 0.1.")
 

@@ -7,8 +7,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asperity.arrays import Array, frozen
-from asperity.errors import InputError
 
+from .arguments import finite_array, lengths_km, moment_tensor, one_depth_km, receiver_rows
 from .engine import FUNDAMENTALS, fundamental_spectra
 from .frequencies import DEFAULT_TOLERANCE, FrequencyGrid
 from .layers import LayeredModel
@@ -48,7 +48,7 @@ def compute(
     """
     depths = lengths_km(source_depths_km, "source_depths_km")
     distances = lengths_km(distances_km, "distances_km")
-    receiver_km = float(lengths_km(receiver_depth_km, "receiver_depth_km")[0])
+    receiver_km = one_depth_km(receiver_depth_km, "receiver_depth_km")
     grid = FrequencyGrid(nt, dt, tolerance)
     spectra = fundamental_spectra(model, grid, depths, distances, receiver_km)
     traces = np.empty((*spectra.shape[:-1], nt))
@@ -73,15 +73,9 @@ def point_source(
     of north, east, depth. `moment_rate` holds samples in 1/s at `dt` s from time 0, with unit area; as
     many samples come back.
     """
-    tensor, rate = np.asarray(moment_tensor_ned, float), np.asarray(moment_rate, float)
-    if tensor.shape != (3, 3) or not np.isfinite(tensor).all():
-        raise InputError("moment_tensor_ned must be a 3 x 3 array of finite numbers, in north, east, down.")
-    if np.abs(tensor - tensor.T).max() > 1e-6 * np.abs(tensor).max():
-        raise InputError("moment_tensor_ned must be symmetric. Fill in both halves.")
-    if rate.ndim != 1 or not np.isfinite(rate).all():
-        raise InputError("moment_rate must be a row of finite samples, without NaN.")
-    receivers = receiver_rows(receivers_km)
-    depths = lengths_km([depth_km], "depth_km")
+    tensor, receivers = moment_tensor(moment_tensor_ned), receiver_rows(receivers_km)
+    rate = finite_array(moment_rate, 1, "moment_rate must be a row of finite samples, without NaN.")
+    depths = np.array([one_depth_km(depth_km, "depth_km")])
     grid = FrequencyGrid(len(rate), dt, tolerance)
     moment = grid.spectrum(rate) / (1j * grid.omega)
     displacement = np.empty((len(receivers), 3, len(rate)))
@@ -91,22 +85,3 @@ def point_source(
         spectra = fundamental_spectra(model, grid, depths, np.hypot(north, east), receiver_depth_km)[0]
         displacement[group] = grid.samples(radiation(tensor, np.arctan2(east, north)) @ spectra * moment)
     return displacement
-
-
-def lengths_km(values: ArrayLike, name: str) -> Array:
-    """Depths or distances as a checked row."""
-    row = np.array(values, dtype=float, ndmin=1)
-    if row.ndim != 1 or not row.size or not np.isfinite(row).all():
-        raise InputError(f"{name} must hold one or more finite numbers, without NaN.")
-    if row.min() < 0:
-        raise InputError(f"{name} holds {row.min():g}. Depths count down from the surface; none is negative.")
-    return row
-
-
-def receiver_rows(receivers_km: ArrayLike) -> Array:
-    """Receivers as checked rows of north, east, depth."""
-    rows = np.array(receivers_km, dtype=float, ndmin=2)
-    if rows.ndim != 2 or rows.shape[1] != 3 or not np.isfinite(rows).all():
-        raise InputError("receivers_km must be rows of three finite numbers: north, east, depth.")
-    lengths_km(rows[:, 2], "the depth column of receivers_km")
-    return rows

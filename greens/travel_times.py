@@ -5,8 +5,8 @@ from numpy.typing import ArrayLike
 
 from asperity.arrays import Array
 
+from .arguments import lengths_km, one_depth_km
 from .layers import LayeredModel
-from .point_sources import lengths_km
 
 
 def first_arrivals(
@@ -24,8 +24,8 @@ def first_ray(
     model: LayeredModel, velocities: Array, depth_km: float, distances_km: ArrayLike, receiver_km: float
 ) -> tuple[Array, Array]:
     """Time in s and take-off angle in degrees from straight down, of the first ray at these velocities."""
-    distances = lengths_km(np.ravel(distances_km), "distances_km")
-    lengths_km([depth_km, receiver_km], "the source and receiver depths")
+    distances = lengths_km(np.ravel(distances_km), "distances_km", most_km=np.inf)
+    depth_km, receiver_km = one_depth_km(depth_km, "depth_km"), one_depth_km(receiver_km, "receiver_depth_km")
     source_velocity = velocities[model.layer_at(depth_km)]
     path_km = model.thickness_between_km(depth_km, receiver_km)
     if path_km.any():
