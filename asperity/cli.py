@@ -10,6 +10,10 @@ import typer
 from .errors import AsperityWarning, InputError
 from .progress import show_progress
 
+Scheduler = Annotated[
+    str | None, typer.Option(metavar="ADDRESS", help="Compute on the Dask cluster of this scheduler.")
+]
+
 
 def _print_version(wanted: bool) -> None:
     if wanted:

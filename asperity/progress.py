@@ -1,6 +1,6 @@
 """Progress of long work. Silent in a library call; the command switches the display on."""
 
-from collections.abc import Iterable, Iterator, Sized
+from collections.abc import Callable, Iterable, Iterator, Sized
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import TypeVar
@@ -29,11 +29,12 @@ def show_progress() -> Iterator[None]:
             display.stop()
 
 
-def track(items: Iterable[T], description: str, total: int | None = None) -> Iterator[T]:
-    """Yield the items, counting each as one step of the described work."""
+@contextmanager
+def counting(description: str, total: int | None) -> Iterator[Callable[[], None]]:
+    """Yield a function that counts one step of the described work."""
     display = _display.get()
     if display is None:
-        yield from items
+        yield lambda: None
         return
     outermost = not display.tasks
     if outermost and display.console.is_terminal:
@@ -41,12 +42,18 @@ def track(items: Iterable[T], description: str, total: int | None = None) -> Ite
     elif outermost and description != _announced.get():
         _announced.set(description)
         display.console.print(f"{description} ...", markup=False, highlight=False)
-    task = display.add_task(description, total=len(items) if isinstance(items, Sized) else total)
+    task = display.add_task(description, total=total)
     try:
-        for item in items:
-            yield item
-            display.advance(task)
+        yield lambda: display.advance(task)
     finally:
         display.remove_task(task)
         if outermost and display.live.is_started:
             display.stop()
+
+
+def track(items: Iterable[T], description: str, total: int | None = None) -> Iterator[T]:
+    """Yield the items, counting each as one step of the described work."""
+    with counting(description, len(items) if isinstance(items, Sized) else total) as advance:
+        for item in items:
+            yield item
+            advance()

@@ -6,6 +6,8 @@ from typing import TYPE_CHECKING, Annotated
 import typer
 from typer import Argument, Option
 
+from asperity.cli import Scheduler
+
 if TYPE_CHECKING:
     from .result import Result
 
@@ -21,8 +23,10 @@ def invert(
         list[str] | None,
         Option(metavar="FORMAT", help="Also write the model as fsp, srf and so on. Repeatable."),
     ] = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Invert records or sheets for slip on a fault."""
+    from asperity.executor import on_cluster
     from asperity.output import check_directory
 
     from .pipeline import run
@@ -30,7 +34,8 @@ def invert(
 
     check_directory(output)
     check_export(export or ())
-    result = run(project, data=data)
+    with on_cluster(scheduler):
+        result = run(project, data=data)
     result.write(output, export or ())
     _print_headline(result, output)
 

@@ -7,7 +7,8 @@ import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import InputError
-from asperity.executor import run_pieces
+from asperity.executor import run_jobs
+from greens.cache import cached
 
 from .basis import SlipBasis
 from .problem import MODEL_ERROR_SHARE, Prior, Problem
@@ -153,7 +154,7 @@ def _search_velocity(
         return system, np.empty(0)
     trial = partial(_try_velocity, _problem(system, _VELOCITY_SEARCH_UNKNOWNS, roughness, norm2), beta0)
     objectives, adjustments = zip(
-        *run_pieces(trial, velocities, "Searching the rupture velocity"), strict=True
+        *run_jobs(trial, velocities, "Searching the rupture velocity", cached), strict=True
     )
     misfits = np.array(objectives)
     floored = misfits + MODEL_ERROR_SHARE

@@ -10,7 +10,8 @@ import numpy as np
 from scipy import special
 
 from asperity.arrays import Array
-from asperity.executor import run_pieces
+from asperity.executor import run_jobs
+from greens.cache import cached
 
 from .fitting import Fit
 from .problem import Price, Prior, Problem
@@ -136,7 +137,7 @@ class Resampler:
 
     def _solutions(self, draws: Array, description: str) -> list[Array]:
         pieces = np.array_split(draws, math.ceil(len(draws) / _DRAWS_PER_PIECE))
-        return [x for piece in run_pieces(self._sums.solve, pieces, description) for x in piece]
+        return [x for piece in run_jobs(self._sums.solve, pieces, description, cached) for x in piece]
 
     def _slip_m(self, solutions: list[Array]) -> Array:
         system = self.problem.system

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from asperity.cli import Scheduler
 from asperity.errors import InputError
 
 app = typer.Typer()
@@ -59,37 +60,39 @@ def simulate(
         str | None, Option(metavar="mseed|sac|csv|none", help="By default mseed, and none for a grid.")
     ] = None,
     tolerance: Annotated[float, Option(help="Smaller subdivides the cells more finely.")] = 1e-3,
+    scheduler: Scheduler = None,
 ) -> None:
     """Simulate ground motion at sites, along a profile or on a grid."""
     if [sites is not None, profile is not None, grid or region is not None].count(True) != 1:
         raise InputError("say where to simulate, with one of --sites, --profile and --grid (or --region).")
     if sites is not None and spacing_km is not None:
         raise InputError("--spacing-km is for a profile or a grid. Leave it out with --sites.")
+    from asperity.executor import on_cluster
+
     from .study.places import GridRequest, Profile
     from .study.run import run_simulation
 
-    summary = run_simulation(
-        model,
-        sites
-        or (
-            Profile.between(profile[:2], profile[2:], spacing_km)
-            if profile
-            else GridRequest(region, spacing_km)
-        ),
-        layers,
-        output,
-        static=static,
-        max_frequency_hz=max_frequency_hz,
-        band_hz=band_hz,
-        duration_s=duration_s,
-        dt=dt,
-        keep=keep,
-        shallow_depth_km=shallow_depth_km,
-        axes=axes,
-        strike=strike,
-        waveforms=waveforms,
-        tolerance=tolerance,
+    places = sites or (
+        Profile.between(profile[:2], profile[2:], spacing_km) if profile else GridRequest(region, spacing_km)
     )
+    with on_cluster(scheduler):
+        summary = run_simulation(
+            model,
+            places,
+            layers,
+            output,
+            static=static,
+            max_frequency_hz=max_frequency_hz,
+            band_hz=band_hz,
+            duration_s=duration_s,
+            dt=dt,
+            keep=keep,
+            shallow_depth_km=shallow_depth_km,
+            axes=axes,
+            strike=strike,
+            waveforms=waveforms,
+            tolerance=tolerance,
+        )
     print(f"{summary['site_count']:,} sites simulated. Open {output / 'report.html'}")
 
 

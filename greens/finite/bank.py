@@ -1,11 +1,14 @@
 """Green's functions at exact depths, on distances graded so that they can be interpolated."""
 
+from contextlib import closing
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import InputError
+from asperity.executor import run_jobs
 
 from ..cache import cached
 from ..engine import FUNDAMENTALS, fundamental_spectra
@@ -66,17 +69,20 @@ def build_bank(
             "or shorten the record."
         )
 
-    def batch(depths: Array) -> Array:
-        def compute() -> Array:
-            spectra = fundamental_spectra(layers, grid, depths, distances_km, receiver_km)
-            spectra *= UNIT_MOMENT_NM
-            return np.stack([spectra.real, spectra.imag], axis=3, dtype=np.float32)
-
-        settings = [layers.q_reference_hz, grid.nt, grid.dt, grid.tolerance, receiver_km]
-        return cached([layers.rows, settings, grid.omega, depths, distances_km], compute)
-
-    bank = np.empty(shape, np.float32)
     step = max(4, int(len(depths_km) * _BATCH_BYTES / (2 * needed_bytes)))
-    for first in range(0, len(depths_km), step):
-        bank[first : first + step] = batch(depths_km[first : first + step])
+    batches = [depths_km[first : first + step] for first in range(0, len(depths_km), step)]
+    work = partial(_at_depths, layers, grid, distances_km, receiver_km)
+    spectra = run_jobs(work, batches, "Green's functions", cached, one_at_a_time=True, keep_all=True)
+    bank = np.empty(shape, np.float32)
+    with closing(spectra):
+        for first in range(0, len(depths_km), step):
+            bank[first : first + step] = next(spectra)
     return bank.reshape(*shape[:2], -1)
+
+
+def _at_depths(
+    layers: LayeredModel, grid: FrequencyGrid, distances_km: Array, receiver_km: float, depths_km: Array
+) -> Array:
+    spectra = fundamental_spectra(layers, grid, depths_km, distances_km, receiver_km)
+    spectra *= UNIT_MOMENT_NM
+    return np.stack([spectra.real, spectra.imag], axis=3, dtype=np.float32)

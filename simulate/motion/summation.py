@@ -1,20 +1,21 @@
 """Summing the cells' responses at each site, one band of source depths at a time."""
 
+import math
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Literal
+from typing import Literal, NamedTuple
 
 import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import InputError, suggest
-from asperity.executor import run_pieces
+from asperity.executor import run_jobs, run_pieces
 from asperity.fault import Fault
-from asperity.progress import track
 from asperity.slip_model import SlipModel
-from asperity.slip_rate import triangle_spectrum
+from asperity.slip_rate import window_spectra
+from greens.cache import cached
 from greens.finite.front import Front
 from greens.finite.quadrature import cell_rigidity_pa
 from greens.finite.synthesizer import FiniteSource, Synthesizer
@@ -34,6 +35,7 @@ MAX_BYTES = 4e9
 # and deep bands get by with far fewer distances than those in slow layers.
 _BAND_KM_HZ = 4.0
 _STATIC_ZONES_KM = [2.0, 10.0]
+_MOST_SITES_IN_A_GROUP = 2500
 _PIECES = 32
 
 
@@ -81,6 +83,22 @@ class Source:
         )
 
 
+class _Band(NamedTuple):
+    """Whole rows of cells at neighbouring depths: as faults of their own, and as indices into the model."""
+
+    faults: tuple[Fault, ...]
+    cells: Array
+
+
+@dataclass(frozen=True, eq=False)
+class _Group:
+    """Sites that are summed together, and the earth model whose rigidity turns slip into moment for them."""
+
+    earth: LayeredModel
+    indices: Array
+    sites: list[Site]
+
+
 def check_site_count(count: float) -> None:
     if not 0 < count <= MAX_SITES:
         raise InputError(f"that makes {count:,.0f} sites. Give from 1 to {MAX_SITES:,}.")
@@ -105,47 +123,56 @@ def site_spectra(source: Source, sites: Sequence[Site], grid: FrequencyGrid, top
             f"{len(sites):,} sites at {len(grid.omega):,} frequencies need {needed_bytes / 1e9:.0f} GB; "
             f"the limit is {MAX_BYTES / 1e9:.0f}. Take fewer sites, a lower frequency or a shorter duration."
         )
-    model, front = source.model, Front.of(source.model)
-    sites = clear_of_faults(model.faults, sites)
-    parts = (
-        np.ones((1, len(model.cells)))
-        if source.shallow is None
-        else np.array([~source.shallow, source.shallow])
-    )
-    spectra = np.zeros((len(parts), len(sites), 3, len(grid.omega)), np.complex64)
-    jobs = [(group, band) for group in _groups(source, sites, not top_hz) for band in _bands(model, top_hz)]
-    for (earth, indices), (faults, cells) in track(jobs, "Ground motion"):
-        keeps_moment = source.keeps_moment_in(earth)
-        band_front = Front(front.frame, front.origin_km[cells], front.slowness_s_km[cells])
-        finite = FiniteSource(faults, earth, band_front, dispersive=not keeps_moment)
-        slip = _slip_spectra(model, cells, grid)
-        if keeps_moment:
-            slip *= (model.rigidity_pa[cells] / finite.rigidity_pa)[:, None, None]
-        work = partial(_sum_cells, slip=slip.astype(np.complex64), parts=parts[:, cells].astype(np.float32))
-        for synthesizer in finite.synthesizers([sites[index] for index in indices], grid, top_hz):
-            pieces = np.array_split(synthesizer.indices, min(_PIECES, len(synthesizer.indices)))
-            sums = run_pieces(partial(work, synthesizer), pieces, "Sites")
-            spectra[:, np.take(indices, synthesizer.indices)] += np.concatenate(sums).swapaxes(0, 1)
-            del synthesizer  # Its bank must go before the next is built.
+    sites = clear_of_faults(source.model.faults, sites)
+    spectra = np.zeros((1 + (source.shallow is not None), len(sites), 3, len(grid.omega)), np.complex64)
+    bands = list(_bands(source.model, top_hz))
+    jobs = [(group, band) for group in _groups(source, sites, not top_hz) for band in bands]
+    work = partial(_band_spectra, source, Front.of(source.model), grid, top_hz)
+    for number, part in enumerate(run_jobs(work, jobs, "Ground motion", cached, one_at_a_time=True)):
+        spectra[:, jobs[number][0].indices] += part
     return spectra
 
 
-def _groups(source: Source, sites: Sequence[Site], static: bool) -> list[tuple[LayeredModel, list[int]]]:
-    """The sites by the earth model whose rigidity turns slip into moment for them.
+def _band_spectra(
+    source: Source, front: Front, grid: FrequencyGrid, top_hz: float, job: tuple[_Group, _Band]
+) -> Array:
+    """What one band adds to `site_spectra` at one group of sites."""
+    group, (faults, cells) = job
+    model, keeps_moment = source.model, source.keeps_moment_in(group.earth)
+    band_front = Front(front.frame, front.origin_km[cells], front.slowness_s_km[cells])
+    finite = FiniteSource(faults, group.earth, band_front, dispersive=not keeps_moment)
+    slip = _slip_spectra(model, cells, grid)
+    if keeps_moment:
+        slip *= (model.rigidity_pa[cells] / finite.rigidity_pa)[:, None, None]
+    shallow = source.shallow
+    parts = np.array([np.ones(len(cells))] if shallow is None else [~shallow[cells], shallow[cells]])
+    work = partial(_sum_cells, slip=slip.astype(np.complex64), parts=parts.astype(np.float32))
+    spectra = np.empty((len(parts), len(group.sites), 3, len(grid.omega)), np.complex64)
+    for synthesizer in finite.synthesizers(group.sites, grid, top_hz):
+        pieces = np.array_split(synthesizer.indices, min(_PIECES, len(synthesizer.indices)))
+        sums = run_pieces(partial(work, synthesizer), pieces, "Sites")
+        spectra[:, synthesizer.indices] = np.concatenate(sums).swapaxes(0, 1)
+        del synthesizer  # Its bank must go before the next is built.
+    return spectra
 
-    The nearest site of a group sets how finely all of them see the fault down dip. Static Green's functions
-    are cheap, so there it pays to group by distance too.
+
+def _groups(source: Source, sites: Sequence[Site], static: bool) -> Iterator[_Group]:
+    """The nearest site of a group sets how finely all of them see the fault down dip.
+
+    So a large map is cut by distance. Static Green's functions are cheap, and there that always pays.
     """
     distances_km = segment_distances_km(source.model.faults, sites).min(axis=0)
     zones = np.digitize(distances_km, _STATIC_ZONES_KM if static else [0.0]).tolist()
-    groups = defaultdict(list)
-    for index, (site, zone) in enumerate(zip(sites, zones, strict=True)):
-        groups[site.layers if site.layers and source.keep == "slip" else source.layers, zone].append(index)
-    return [(earth, indices) for (earth, _), indices in groups.items()]
+    members = defaultdict(list)
+    for index in np.argsort(distances_km, kind="stable"):
+        own_layers = sites[index].layers if source.keep == "slip" else None
+        members[own_layers or source.layers, zones[index]].append(index)
+    for (earth, _), indices in members.items():
+        for some in np.array_split(indices, math.ceil(len(indices) / _MOST_SITES_IN_A_GROUP)):
+            yield _Group(earth, some, [sites[index] for index in some])
 
 
-def _bands(model: SlipModel, top_hz: float) -> Iterator[tuple[tuple[Fault, ...], Array]]:
-    """Whole rows of cells at neighbouring depths: as faults of their own, and as indices into the model."""
+def _bands(model: SlipModel, top_hz: float) -> Iterator[_Band]:
     cells = model.cells
     _, first, level = np.unique(cells.depth_km.round(6), return_index=True, return_inverse=True)
     above_km = np.cumsum(cells.width_km[first]) - cells.width_km[first]
@@ -157,7 +184,7 @@ def _bands(model: SlipModel, top_hz: float) -> Iterator[tuple[tuple[Fault, ...],
             rows, top_km = len(own) // fault.cells_along, cells.down_dip_km[own[0]] - fault.cell_width_km / 2
             anchor_km, width_km = fault.anchor_down_km - top_km, rows * fault.cell_width_km
             strips.append(replace(fault, anchor_down_km=anchor_km, width_km=width_km, cells_down=rows))
-        yield tuple(strips), members
+        yield _Band(tuple(strips), members)
 
 
 def _slip_spectra(model: SlipModel, cells: Array, grid: FrequencyGrid) -> Array:
@@ -167,10 +194,7 @@ def _slip_spectra(model: SlipModel, cells: Array, grid: FrequencyGrid) -> Array:
         return (model.slip_m[cells] * np.array([np.cos(rake), np.sin(rake)])).T[..., None]
     assert model.history is not None and model.rupture_time_s is not None
     omega, history = grid.omega, model.history
-    starts_s = history.step_s * np.arange(history.slip_m.shape[2])
-    windows = (
-        np.exp(-1j * np.outer(starts_s, omega)) * triangle_spectrum(omega, history.step_s) / (1j * omega)
-    )
+    windows = window_spectra(omega, history.step_s, history.slip_m.shape[2])
     return (
         history.slip_m[cells] @ windows * np.exp(-1j * np.outer(model.rupture_time_s[cells], omega))[:, None]
     )

@@ -1,0 +1,153 @@
+"""Jobs on an existing Dask cluster. Dask is imported only once one is asked for."""
+
+import pickle
+import secrets
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import CancelledError
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import cached_property, partial
+from typing import Any
+
+from ..errors import InputError
+from ..output import safe_name
+from ..progress import counting
+from .digests import PACKAGES, source_digest
+from .reports import Finish, Report, Start, attempt
+from .threads import one_blas_thread
+
+_CONNECT_S = 5
+_POLL_S = 0.5
+_RESUME = "Run again to resume from the finished pieces."
+_SAME_VERSION = "Install the same version of Asperity here, on the scheduler and on the workers."
+_cluster: ContextVar["_Cluster | None"] = ContextVar("cluster", default=None)
+
+
+@contextmanager
+def on_cluster(scheduler: str | None) -> Iterator[None]:
+    """Send the long work inside the block to the Dask cluster at an address such as "tcp://node1:8786".
+
+    That is Green's functions, fault and velocity searches, bootstraps and simulations. The results are those
+    of a local run. With None the work stays on this machine. Needs the extra `asperity[dask]`.
+    """
+    cluster = None if scheduler is None else _Cluster(scheduler)
+    token = _cluster.set(cluster)
+    try:
+        yield
+    finally:
+        _cluster.reset(token)
+        if cluster:
+            cluster.close()
+
+
+def current_cluster() -> "_Cluster | None":
+    return _cluster.get()
+
+
+class _Cluster:
+    def __init__(self, address: str):
+        try:
+            from distributed import Client
+        except ImportError:
+            raise InputError("a scheduler needs Dask. Install it: pip install 'asperity[dask]'") from None
+        cure = "Give the address that it printed, such as tcp://node1:8786."
+        if not isinstance(address, str) or not address.strip():
+            raise InputError(f"{address!r} is not the address of a Dask scheduler. {cure}")
+        self._address, self._threads, self._counted_s = address.strip(), 0, -_POLL_S
+        try:
+            self._client = Client(self._address, timeout=_CONNECT_S, set_as_default=False, name="asperity")
+        except OSError:
+            raise InputError(f"{address}: no Dask scheduler answers. Is it running? {cure}") from None
+        except (ValueError, TypeError, OverflowError, RuntimeError) as error:
+            raise InputError(f"{address}: cannot be used as a Dask scheduler ({error}). {cure}") from None
+
+    def close(self) -> None:
+        self._client.close()
+
+    def thread_count(self) -> int:
+        """At least 1. It changes as a batch system starts and ends workers."""
+        if time.monotonic() > self._counted_s + _POLL_S:
+            with self._explained():
+                self._threads, self._counted_s = sum(self._client.nthreads().values()), time.monotonic()
+        return max(self._threads, 1)
+
+    @contextmanager
+    def running(self, work: Callable[[Any], Any], description: str) -> Iterator[Start]:
+        import dask
+
+        name, futures = safe_name(description), {}
+        with self._explained():
+            if not self._client.nthreads():
+                with counting("Waiting for the cluster's first worker", 1):
+                    self._client.wait_for_workers(1)
+            # As a task, not scattered: the scheduler then has a copy for when the workers that held it die.
+            with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 PB"}):
+                shared = self._client.submit(_Parcel, pickle.dumps(work, 5), pure=False)
+
+        def collect(key: str) -> Report:
+            with self._explained():
+                return futures.pop(key).result()
+
+        def start(piece: Any, finish: Finish) -> None:
+            key, parcel = f"{name}-{secrets.token_hex(16)}", _Parcel(pickle.dumps(piece, 5))
+            with self._explained():
+                futures[key] = future = self._client.submit(_run_job, _sources(), shared, parcel, key=key)
+                future.add_done_callback(lambda _: finish(partial(collect, key)))
+
+        try:
+            yield start
+        finally:
+            if futures and self._client.status == "running":
+                self._client.cancel(list(futures.copy().values()))
+
+    @contextmanager
+    def _explained(self) -> Iterator[None]:
+        from distributed import KilledWorker
+
+        try:
+            yield
+        except KilledWorker:
+            raise InputError(
+                f"{self._address}: several workers in turn died on the same piece. Give each of their "
+                f"threads more memory. {_RESUME}"
+            ) from None
+        except ModuleNotFoundError as error:
+            raise InputError(f"{self._address}: the cluster lacks {error.name}. {_SAME_VERSION}") from None
+        except (Exception, CancelledError) as error:
+            if "deserialization of the task graph" in str(error):
+                raise InputError(f"{self._address}: cannot read the work. {_SAME_VERSION}") from None
+            if isinstance(error, CancelledError) or _is_lost(self._client, error):
+                raise InputError(f"{self._address}: the scheduler is gone. {_RESUME}") from None
+            raise
+
+
+def _is_lost(client: Any, error: BaseException) -> bool:
+    from distributed.comm import CommClosedError
+
+    return client.status != "running" or isinstance(error, CommClosedError)
+
+
+class _Parcel:
+    """A value on its way to workers, each of which opens it once."""
+
+    def __init__(self, pickled: bytes):
+        self._pickled = pickled
+
+    def __reduce__(self) -> tuple[type, tuple[bytes]]:
+        return _Parcel, (self._pickled,)
+
+    @cached_property
+    def content(self) -> Any:
+        return pickle.loads(self._pickled)
+
+
+def _sources() -> str:
+    return "".join(map(source_digest, PACKAGES))
+
+
+def _run_job(sources: str, work: _Parcel, piece: _Parcel) -> Report:
+    if sources != _sources():
+        return Report(None, [], InputError(f"a worker runs other code. {_SAME_VERSION} Then restart them."))
+    with one_blas_thread():
+        return attempt(work.content, piece.content)
