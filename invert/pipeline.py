@@ -12,8 +12,9 @@ from obspy import Inventory, Stream
 
 from asperity.arrays import Array
 from asperity.errors import InputError, collected_warnings, located, warn
-from asperity.executor import run_pieces
+from asperity.executor import run_jobs
 from asperity.settings import parse_settings, read_settings
+from greens.cache import cached
 
 from .basis import SlipBasis, candidate_bases
 from .diagnosis import diagnose
@@ -25,7 +26,7 @@ from .records.dataset import Dataset, read_dataset, read_earth
 from .resampling import FEWEST_STATIONS, Resampler
 from .resolution import resolution_tests
 from .result import Candidate, Details, Result
-from .searches.smoothing import abic, independent_count
+from .searches.smoothing import abic_between_faults, independent_count
 from .solvers.active_set import SolverError
 from .system import System
 
@@ -83,9 +84,8 @@ def _solve(project: Project, dataset: Dataset, bases: list[SlipBasis]) -> Detail
     if len(bases) == 1:
         fits = [fit(first, project.inversion)]
     else:
-        fits = run_pieces(
-            partial(_fit_candidate, project, replace(first, responses=())), bases, "Comparing faults"
-        )
+        work = partial(_fit_candidate, project, replace(first, responses=()))
+        fits = list(run_jobs(work, bases, "Comparing faults", cached))
     if not any(each.unknowns.any() for each in fits):
         raise InputError(
             "no slip within the rake bounds fits at all. Check the rake, the dip's side and the origin time."
@@ -110,7 +110,9 @@ def _ranked(fits: list[Fit]) -> list[tuple[Fit, Candidate]]:
         basis, timed = each.system.basis, bool(each.system.data.records)
         model = basis.model(each.unknowns, each.system.velocity_km_s if timed else None)
         variance_reduction = float(1 - residual @ residual / each.problem.energy)
-        score = abic(each.problem, each.undamped, max(each.beta0, each.curves.beta0.min()), float(count))
+        score = abic_between_faults(
+            each.problem, each.undamped, max(each.beta0, each.curves.beta0.min()), float(count)
+        )
         ranked.append((each, Candidate(basis.name, model, max(variance_reduction, 0.0), score)))
     return sorted(ranked, key=lambda pair: (not pair[0].unknowns.any(), pair[1].abic))
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 from obspy import Stream
 
-from asperity.errors import InputError, suggest
-from asperity.formats import writable_formats
+from asperity.errors import InputError, suggest, warn
+from asperity.formats import cannot_hold, writable_formats
 from asperity.output import staged_directory
 from asperity.report import Report
 from asperity.tables import write_table
@@ -38,6 +38,8 @@ def write_result(
         result.model.write(scratch / "slip.csv")
         for name in export:
             result.model.write(scratch / writable_formats()[name], name)
+            if lost := cannot_hold(result.model, name):
+                warn(f"{writable_formats()[name]} leaves out {'; '.join(lost)}. model.h5 holds all.")
         if result.observed:
             write_miniseed(_distinct(result.observed), scratch / "observed.mseed")
             write_miniseed(_distinct(result.fitted), scratch / "fitted.mseed")

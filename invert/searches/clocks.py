@@ -145,7 +145,7 @@ class ClockSearch:
                 opposite = clock.flips[:, column] != flips[column]
                 other = min(self._moves(best, place, opposite), key=lambda state: state.cost)
                 misfits = (other.misfit, best.misfit) if flips[column] else (best.misfit, other.misfit)
-                decided = other.cost - best.cost > math.log(_DECISIVE_ODDS)
+                decided = other.cost - best.cost > self._decisive_cost(place)
                 checks.append(LabelCheck(clock.numbers[column], *misfits, clock.motions[column], decided))
         return sorted(checks, key=lambda check: check.record)
 
@@ -210,11 +210,23 @@ class ClockSearch:
         shortest_period_s = 1 / self._system.data.records[clock.numbers[0]].passband.band.high_hz
         rivals = np.where(apart_s > shortest_period_s / 2, cost.min(axis=0), np.inf)
         rival_s = (
-            clock.shifts_s[rivals.argmin()] if rivals.min() < best.cost + math.log(_DECISIVE_ODDS) else None
+            clock.shifts_s[rivals.argmin()] if rivals.min() < best.cost + self._decisive_cost(place) else None
         )
         return ClockCurve(
             clock.station, clock.shifts_s, misfit[0], misfit[1] if opposite.size else None, rival_s
         )
+
+    def _decisive_cost(self, place: int) -> float:
+        """How much worse a rival must be to be ruled out: more where this station fits worse than the rest."""
+        clock, best = self._clocks[place], self._best
+        (trial, pattern), x = best.choices[place], best.unknowns
+        own = (clock.energy - x @ (2 * clock.projected[trial, pattern] - clock.normal[trial] @ x)) / len(
+            clock.numbers
+        )
+        usual = (
+            (best.misfit + MODEL_ERROR_SHARE) * self._summed(best.choices)[2] / len(self._system.adjustments)
+        )
+        return math.log(_DECISIVE_ODDS) * max(float(own / usual), 1)
 
     def _changed(self, state: _State, place: int, choice: Choice) -> _State:
         return self._solved((*state.choices[:place], choice, *state.choices[place + 1 :]), state.unknowns)

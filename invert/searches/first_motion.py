@@ -13,7 +13,7 @@ from ..records.record import Record
 
 # Within about 12 degrees of a nodal plane, the ray is too uncertain and later phases outgrow the first.
 _NODAL_RADIATION, _ACROSS_THE_RAY = 0.4, 0.25
-_SIGNAL_TO_NOISE, _SHARE_OF_P_WAVES = 5.0, 0.08
+_SIGNAL_TO_NOISE, _SHARE_OF_P_WAVES, _SHARE_OF_PEAK = 5.0, 0.08, 0.005
 
 
 def first_motions(records: Sequence[Record], basis: SlipBasis) -> list[int]:
@@ -51,7 +51,8 @@ def _first_swing(record: Record) -> tuple[float, int]:
         record.times_s < min(p_s + doubt_s + 2 * period_s, s_s)
     )
     swings = record.observed[early]
-    threshold = max(_SIGNAL_TO_NOISE * record.noise, _SHARE_OF_P_WAVES * np.abs(swings).max(initial=0))
+    floor = max(_SIGNAL_TO_NOISE * record.noise, _SHARE_OF_PEAK * np.abs(record.observed).max())
+    threshold = max(floor, _SHARE_OF_P_WAVES * np.abs(swings).max(initial=0))
     clear = np.flatnonzero(np.abs(swings) > threshold)
     # The swing must start from rest, with no missing sample before it.
     if record.passband.zero_phase or not clear.size or not clear[0]:

@@ -16,6 +16,7 @@ BETA0_VALUES = np.geomspace(10, 0.01, 13)
 # ABIC knows nothing of positivity, which smooths already. So it may raise the least misfit by this much only.
 MOST_MISFIT_RATIO = 1.5
 DEFAULT_MOMENT_DAMPING = 0.4
+_REGULAR_SHARE = 1e-5
 
 
 @dataclass(frozen=True, eq=False)
@@ -61,11 +62,27 @@ def trade_off(problem: Problem, values: Array = BETA0_VALUES) -> TradeOff:
 def abic(problem: Problem, unknowns: Array, beta0: float, count: float) -> float:
     """(N + P - M) ln s - P ln beta^2 + ln det(G'G + beta^2 L'L) (Yabuki and Matsu'ura 1992), less a constant."""
     nullity = problem.prior.nullity
-    # Offsets alone come with real errors, and a few precise ones can rightly be fitted closer than records.
-    floor = MODEL_ERROR_SHARE * problem.energy if problem.system.data.records else count / 4
-    objective = problem.objective(unknowns, beta0) * problem.energy + floor
-    fit = max(count - nullity, 1) * np.log(objective)
+    fit = max(count - nullity, 1) * _log_objective(problem, unknowns, beta0, count)
     return float(fit + log_determinant(problem.matrix(beta0)) - (len(unknowns) - nullity) * np.log(beta0**2))
+
+
+def abic_between_faults(problem: Problem, unknowns: Array, beta0: float, count: float) -> float:
+    """ABIC with the constant that differs from fault to fault, ln det L'L, for which L'L is made regular."""
+    prior = beta0**2 * problem.prior.roughness.toarray()
+    prior.flat[:: len(prior) + 1] += _REGULAR_SHARE * (
+        np.diagonal(prior).mean() or np.diagonal(problem.normal).mean()
+    )
+    return (
+        count * _log_objective(problem, unknowns, beta0, count)
+        + log_determinant(problem.normal + prior)
+        - log_determinant(prior)
+    )
+
+
+def _log_objective(problem: Problem, unknowns: Array, beta0: float, count: float) -> float:
+    # Offsets alone come with real errors, and precise ones can rightly be fitted closer than records.
+    floor = MODEL_ERROR_SHARE * problem.energy if problem.system.data.records else count / 4
+    return float(np.log(problem.objective(unknowns, beta0) * problem.energy + floor))
 
 
 def log_determinant(matrix: Array) -> float:
