@@ -22,7 +22,7 @@ MARGIN = 1.3
 _NEAREST_EDGE_SHARE = 0.15
 # A centroid is this uncertain, so it moves a plane only as far as the plane is larger than that.
 _CENTROID_DOUBT_KM = 40.0
-_LEAST_DIP = 1.0
+_LEAST_DIP, _LONGEST_KM = 1.0, 1500.0
 # Below each magnitude, the band in Hz.
 _BANDS_HZ = {
     5.5: (0.1, 1.0),
@@ -50,7 +50,9 @@ def fault_keys(bulletin: Bulletin, plane: Plane) -> dict[str, float]:
     """A [[fault]] block around the hypocentre, moved towards the centroid and then down into the ground."""
     strike, dip, rake = (round(angle, 1) + 0.0 for angle in plane)
     dip = max(dip, _LEAST_DIP)
-    size_km = np.array([float(f"{MARGIN * size:.2g}") for size in rupture_size_km(bulletin)])
+    size_km = np.array(
+        [float(f"{min(MARGIN * size, _LONGEST_KM):.2g}") for size in rupture_size_km(bulletin)]
+    )
     anchor_km = size_km / 2
     if (centroid := bulletin.centroid) is not None:
         through = Fault(bulletin.latitude, bulletin.longitude, bulletin.depth_km, strike, dip, *size_km)
@@ -75,7 +77,7 @@ def band_hz(magnitude: float) -> tuple[float, float]:
 
 def window_end_s(bulletin: Bulletin, earth: greens.LayeredModel) -> int:
     """Until the S wave from the end of the rupture has passed a station one rupture length away."""
-    length_km = rupture_size_km(bulletin)[0]
+    length_km = min(rupture_size_km(bulletin)[0], _LONGEST_KM)
     distances_km = [_LEAST_REACH_KM, max(length_km, _LEAST_REACH_KM)]
     near_s, far_s = greens.first_arrivals(earth, bulletin.depth_km, distances_km)[1]
     ringing_s = 2 / band_hz(bulletin.magnitude)[1]

@@ -142,7 +142,7 @@ def test_ridgecrest_from_a_few_flags_to_a_slip_model(shared_data, tmp_path):
     ) as centre:
         assert len(fetch_records(project, centre.url).downloaded) == 11
     result = run(project)
-    print(result.summary["moment_nm"], result.summary["variance_reduction"], result.summary["warnings"])
+    print(result.summary["candidates"])
     assert result.model.faults[0].strike == 139
     assert 3.3e19 < result.summary["moment_nm"] < 6.5e19
     assert result.summary["variance_reduction"] > 0.7

@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 import obspy
 import pytest
-from hypothesis import given
+from hypothesis import example, given
 from hypothesis import strategies as st
 from obspy.imaging.beachball import aux_plane
 from raw_records import EVENT, OBSPY
@@ -80,6 +80,8 @@ def test_the_plane_moves_towards_the_centroid(tmp_path):
     assert along_meridian.cells.latitude.mean() == pytest.approx(29.6, abs=0.1)
 
 
+@example(9.5, 0, 0, 90, 0)
+@example(1, 700, 0, 0, 90)
 @given(st.floats(3, 9.5), st.floats(0, 700), st.floats(0, 360), st.floats(0, 90), st.floats(-180, 180))
 def test_any_event_gives_two_planes_that_the_inversion_accepts(magnitude, depth_km, strike, dip, rake):
     with tempfile.TemporaryDirectory() as folder:

@@ -64,7 +64,7 @@ def test_rumoi_from_the_command_to_a_project_for_slip(rumoi_case, tmp_path, run_
     assert obspy.io.quakeml.core._validate(str(tmp_path / "out/mechanism.xml"))
     (event,) = obspy.read_events(tmp_path / "out/mechanism.xml")
     assert event.focal_mechanisms[0].moment_tensor.scalar_moment == pytest.approx(summary["moment_nm"])
-    assert [origin.depth for origin in event.origins] == pytest.approx([8e3, 1e3 * summary["depth_km"]])
+    assert [origin.depth for origin in event.origins] == pytest.approx([8.6e3, 1e3 * summary["depth_km"]])
     assert run_command("init", tmp_path / "out/mechanism.xml", "-o", tmp_path)[0] == 0
     faults = read_settings(Project, tmp_path / "project.toml").fault
     np.testing.assert_allclose([(f.strike, f.dip, f.rake) for f in faults], planes, atol=0.06)

@@ -13,11 +13,12 @@ import greens
 from asperity.mechanism import moment_tensor_ned
 
 ANGLES, MOMENT_NM, DEPTH_KM = (4, 26, 59), 2.8e14, 6.0
+# The catalogue's depth is wrong on purpose, and puts no trial depth on the true one.
 EVENT = {
     "time": UTCDateTime("2004-12-14T08:00:00"),
     "latitude": 44.0974,
     "longitude": 141.7438,
-    "depth_km": 8,
+    "depth_km": 8.6,
 }
 DEEP = [(1, 3.5, 1.85, 2.2, 300, 150), (2, 4.493, 2.567, 2.3, 600, 300), (4, 4.955, 2.831, 2.7, 600, 300)]
 PLACES = {
