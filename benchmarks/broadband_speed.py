@@ -31,14 +31,12 @@ def sites_at(north_km: np.ndarray, east_km: np.ndarray, vs30_m_s: float | None =
 
 def time_one_trace(model: SlipModel) -> None:
     source = StochasticSource.of(model, None, StochasticSettings(duration_s=81.92), 0)
-    sites = sites_at(np.linspace(0, 84, 200), np.full(200, 15))
+    sites = sites_at(np.linspace(35, 65, 200), np.full(200, 15))
     next(source.accelerations(sites[0], [0]))  # Compiles.
     start = time.process_time()
     (count,) = {motion.shape[1] for site in sites for motion in source.accelerations(site, [0])}
     each_s = (time.process_time() - start) / (3 * len(sites))
-    print(
-        f"{len(source.elements.time_s)} subfaults, {count} samples: {each_s:.5f} CPU s a site, component and realization"
-    )
+    print(f"{len(source.elements.time_s)} subfaults, {count} samples: {each_s:.5f} CPU s a trace")
 
 
 def time_map(model: SlipModel) -> None:

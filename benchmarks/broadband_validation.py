@@ -34,9 +34,7 @@ def measures(data: Path) -> None:
             eqsig.sdof.pseudo_response_spectra(row, 0.01, periods_s, 0.05)[1] for row in one.record.values
         ]
         worst = np.abs(one.spectra.psv_m_s / peer - 1).max()
-        print(
-            f"{name}: intensity {one.intensity:.4f} for {expected:.4f}; spectra within {100 * worst:.3f} % of eqsig"
-        )
+        print(f"{name}: intensity {one.intensity:.4f} for {expected:.4f}; spectra {worst:.3%} from eqsig")
 
 
 def ratios(data: Path) -> None:
@@ -44,15 +42,14 @@ def ratios(data: Path) -> None:
     for limit in (10, 5):
         (site,) = microtremor_hv(stream, MicrotremorSettings(transient_ratio=limit))
         print(
-            f"H/V, transient ratio {limit}: {site.used.sum()} windows, {site.peak_hz:.4f} Hz, {site.peak_ratio:.3f}",
+            f"H/V, limit {limit}: {site.used.sum()} windows, {site.peak_hz:.4f} Hz, {site.peak_ratio:.3f}",
             end="",
         )
         print("; Geopsy, 30 windows: {} Hz, {}".format(*GEOPSY_PEAK))
     fit = source_ratio(*(read_waveforms(find_files(f"anza*/{name}*", data)) for name in ("main", "after")))
     found = np.interp(list(ANZA_RATIOS), fit.observed.frequencies_hz, fit.observed.mean)
-    print(
-        f"Anza ratios {found.round(1)}, within {100 * np.abs(found / list(ANZA_RATIOS.values()) - 1).max():.1f} %"
-    )
+    worst = np.abs(found / list(ANZA_RATIOS.values()) - 1).max()
+    print(f"Anza ratios {found.round(1)}, within {worst:.1%}")
 
 
 def summation(data: Path) -> None:
@@ -63,9 +60,8 @@ def summation(data: Path) -> None:
         gain = np.abs(
             ring.transfer([Area(along_km=0, down_km=0, n=n, stress_ratio=1, rise_time_s=0.1 * n)], 2.5, f)
         )
-        print(
-            f"N {n}: {gain[:, 0].mean() / n**3:.4f} c N^3 at 0 Hz, {np.sqrt((gain[:, f > 15] ** 2).mean()) / n:.3f} c N above 15 Hz"
-        )
+        low, high = gain[:, 0].mean(), np.sqrt((gain[:, f > 15] ** 2).mean())
+        print(f"N {n}: {low / n**3:.4f} c N^3 at 0 Hz, {high / n:.3f} c N above 15 Hz")
 
 
 def search(data: Path) -> None:

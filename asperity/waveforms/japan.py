@@ -105,7 +105,7 @@ def _read_jma(text: str) -> Stream:
 
 def _jma_row(number: int, line: str) -> list[float]:
     try:
-        values = [float(cell.strip(' "')) for cell in line.rstrip(" ,\t").split(",")]
+        values = [float(cell.strip(' "')) for cell in re.split("[,;\t]", line.strip(" \t").rstrip(",;"))]
     except ValueError:
         values = []
     if len(values) != 3 or not math.isfinite(sum(values)):

@@ -80,7 +80,9 @@ class StochasticSource:
         nodes_km = self._attenuation_nodes_km(distance_km)
         node = np.interp(distance_km, nodes_km, np.arange(len(nodes_km)))
         filters = self._filters(site, nodes_km, count)
-        window = boore.envelope(elements.corner_hz, np.average(distance_km, weights=impulse**2 + 1e-30), dt)
+        window = boore.envelope(
+            elements.corner_hz, np.average(distance_km, weights=(impulse + rest) ** 2), dt
+        )
         arrival_s = elements.time_s + distance_km / self.rock.vs_km_s
         rise = np.maximum(np.rint(elements.rise_time_s / dt), 1).astype(np.int64)
         gains = np.array([[1], [1], [settings.vertical_ratio]]) / dt

@@ -1,13 +1,12 @@
 """The folder of results that each command for records, sites and broadband motion writes."""
 
-import hashlib
 import json
 import math
+import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field
 from functools import partial
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -17,6 +16,7 @@ from obspy import Stream
 from asperity.errors import InputError, collected_warnings
 from asperity.formats import read_model
 from asperity.output import check_directory, staged_directory
+from asperity.provenance import run_record
 from asperity.report import Report
 from asperity.slip_model import SlipModel
 from asperity.tables import write_table
@@ -38,6 +38,7 @@ class Output:
     folder: Path | None
     report: Report
     summary: dict[str, Any]
+    _inputs: list[Path] = field(default_factory=list)
     _lines: list[str] = field(default_factory=list)
     _writers: dict[str, Callable[[Path], object]] = field(default_factory=dict)
 
@@ -47,10 +48,8 @@ class Output:
         return "\n".join(self._lines + ([f"Open {self.folder / 'report.html'}"] if self.folder else []))
 
     def noted(self, path: str | Path) -> Path:
-        """The path, with its file's hash kept for the summary. Its reader reports a missing file."""
-        with suppress(OSError), Path(path).open("rb") as file:
-            digest = hashlib.file_digest(file, "sha256").hexdigest()
-            self.summary["inputs"].append({"file": Path(path).name, "sha256": digest})
+        """The path, noted as an input whose hash goes into the summary."""
+        self._inputs.append(Path(path))
         return Path(path)
 
     def read_records(self, patterns: Iterable[str | Path], root: str | Path = ".") -> Stream:
@@ -67,21 +66,15 @@ class Output:
     def show(self, rows: Sequence[Row], columns: Sequence[str] = ()) -> None:
         """Put a table, or some of its columns, in the report and on the terminal."""
         header = list(columns or rows[0])
-        cells = [[_brief(row.get(name)) for name in header] for row in rows[:_MOST_ROWS_SHOWN]]
-        self.report.table(cells, header)
-        printed = (
-            [header, *cells[:_MOST_ROWS_PRINTED]]
-            if self.folder
-            else [header, *([_brief(row.get(name)) for name in header] for row in rows)]
-        )
-        widths = [max(map(len, column)) for column in zip(*printed, strict=True)]
-        self._lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in printed]
-        if len(printed) <= len(rows):
-            self._lines.append(f"... and {len(rows) - len(printed) + 1} more")
-        if len(cells) < len(rows):
-            self.report.paragraph(
-                f"These are the first {len(cells)} of {len(rows)} rows; the CSV file has all."
-            )
+        cells = [[_brief(row.get(name)) for name in header] for row in rows]
+        self.report.table(cells[:_MOST_ROWS_SHOWN], header)
+        if len(cells) > _MOST_ROWS_SHOWN:
+            self.report.paragraph(f"These are {_MOST_ROWS_SHOWN} of {len(rows)} rows; the CSV file has all.")
+        printed = cells[:_MOST_ROWS_PRINTED] if self.folder else cells
+        widths = [max(map(len, column)) for column in zip(header, *printed, strict=True)]
+        self._lines += ["  ".join(map(str.ljust, row, widths)).rstrip() for row in (header, *printed)]
+        if len(printed) < len(cells):
+            self._lines.append(f"... and {len(cells) - len(printed)} more")
 
     def table(self, name: str, rows: Sequence[Row]) -> None:
         """Write rows as CSV. What is missing or not finite stays empty."""
@@ -102,19 +95,15 @@ def results(folder: str | Path | None, command: str, title: str, settings: Row) 
     """Yield an Output, and write its files, report.html and summary.json if the block succeeds."""
     folder, kind = None if folder is None else Path(folder), f"asperity {command}"
     outdated = _earlier_files(folder, kind) if folder else []
-    versions = {name: version(name) for name in ("asperity", "numpy", "scipy", "numba", "obspy")}
-    summary = {
-        "format": kind,
-        "version": VERSION,
-        "settings": dict(settings),
-        "versions": versions,
-        "inputs": [],
-    }
+    summary: dict[str, Any] = {"format": kind, "version": VERSION, "settings": dict(settings)}
     with collected_warnings() as messages:
         output = Output(folder, Report(title, messages), summary)
         yield output
         if folder is None:
             return
+        inputs = [path.absolute() for path in output._inputs]
+        root = Path(os.path.commonpath([path.parent for path in inputs]))
+        summary |= run_record(summary["settings"], inputs, root)
         with staged_directory(folder, outdated) as scratch:
             for name, write in output._writers.items():
                 write(scratch / name)
