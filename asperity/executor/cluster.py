@@ -78,12 +78,13 @@ class _Cluster:
 
         name, futures = safe_name(description), {}
         with self._explained():
-            if not self._client.nthreads():
-                with counting("Waiting for the cluster's first worker", 1):
-                    self._client.wait_for_workers(1)
             # As a task, not scattered: the scheduler then has a copy for when the workers that held it die.
             with dask.config.set({"distributed.admin.large-graph-warning-threshold": "1 PB"}):
                 shared = self._client.submit(_Parcel, pickle.dumps(work, 5), pure=False)
+            # Only now, since an adaptive cluster starts no worker until it has a task.
+            if not self._client.nthreads():
+                with counting("Waiting for the cluster's first worker", 1):
+                    self._client.wait_for_workers(1)
 
         def collect(key: str) -> Report:
             with self._explained():

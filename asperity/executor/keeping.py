@@ -7,7 +7,7 @@ from typing import Any, NoReturn
 from ..arrays import Array
 from ..errors import warn
 from .digests import Digests, environment
-from .packing import pack, unpack
+from .packing import Unstorable, pack, unpack
 from .reports import Report
 
 # Gives the array that is stored for some inputs, or else computes and stores it: `greens.cache.cached`.
@@ -35,7 +35,7 @@ class Keeper:
         key, inputs = self._key(piece)
         try:
             packed = pack((report.outcome, report.warnings), inputs)
-        except TypeError as error:
+        except Unstorable as error:
             warn(f"{error}, so this step would start again after an interruption.")
         else:
             self._store(key, lambda: packed)

@@ -1,10 +1,9 @@
 """Outcomes as bytes: a tree in JSON, then its arrays. Reading imports nothing and calls no constructor."""
 
-import io
 import json
 import sys
 from dataclasses import is_dataclass
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 from scipy import sparse
@@ -12,25 +11,32 @@ from scipy import sparse
 from ..arrays import Array
 from .digests import PACKAGES, Digests, field_values
 
+# A larger entry would push all others out of the cache.
+MAX_BYTES = 2e9
+_ALIGNMENT = 64
+
+
+class Unstorable(Exception):
+    """An outcome that is too large, or of a kind that has no stored form."""
+
 
 def pack(value: Any, inputs: Digests) -> Array:
     """Dataclasses that are among the job's `inputs` are only referred to."""
-    packer, stream = _Packer(inputs), io.BytesIO()
-    stream.write(json.dumps([packer.tree(value), len(packer.arrays)]).encode() + b"\n")
-    for array in packer.arrays:
-        np.lib.format.write_array(stream, array, allow_pickle=False)
-    return np.frombuffer(stream.getbuffer(), np.uint8)
+    packer = _Packer(inputs)
+    text = json.dumps(packer.tree(value)).encode()
+    blocks = [np.array([len(text)], "<i8"), np.frombuffer(text, np.uint8), _padding(8 + len(text))]
+    return np.concatenate([block.view(np.uint8) for block in blocks + packer.blocks])
 
 
 def unpack(packed: Array, inputs: Digests) -> Any:
-    stream = io.BytesIO(packed.data)
-    tree, count = json.loads(stream.readline())
-    arrays = [np.lib.format.read_array(stream, allow_pickle=False) for _ in range(count)]
+    """The arrays are views of `packed`."""
+    end = 8 + int(packed[:8].view("<i8")[0])
+    tree, data = json.loads(packed[8:end].tobytes()), packed[end + len(_padding(end)) :]
 
     def build(node: Any) -> Any:
         match node:
-            case ["array", index]:
-                return arrays[index]
+            case ["array", start, stop, dtype, shape, order]:
+                return data[start:stop].view(dtype).reshape(shape, order=order)
             case ["scalar", array]:
                 return build(array)[()]
             case ["list", *items]:
@@ -54,18 +60,19 @@ def unpack(packed: Array, inputs: Digests) -> Any:
 
 class _Packer:
     def __init__(self, inputs: Digests):
-        self.arrays: list[Array] = []
+        self.blocks: list[Array] = []
         self._inputs, self._digests = inputs, Digests(inputs)
-        self._index_of: dict[int, int] = {}
+        self._size = 0
+        self._packed: dict[int, tuple[list[Any], Array]] = {}
 
     def tree(self, value: Any) -> Any:
         kind = type(value)
         if value is None or kind in (bool, int, float, str):
             return value
-        if kind is np.ndarray and not value.dtype.hasobject:
-            if self._index_of.setdefault(id(value), len(self.arrays)) == len(self.arrays):
-                self.arrays.append(value)
-            return ["array", self._index_of[id(value)]]
+        if kind is np.ndarray and value.dtype.kind in "biufcU":
+            if id(value) not in self._packed:
+                self._packed[id(value)] = self._array(value), value
+            return self._packed[id(value)][0]
         if isinstance(value, np.generic):
             return ["scalar", self.tree(np.array(value))]
         if kind in (list, tuple, dict):
@@ -77,9 +84,23 @@ class _Packer:
         if is_dataclass(kind) and (digest := self._digests.of(value)) in self._inputs.instances:
             return ["input", digest]
         if not _is_own_record(kind):
-            raise TypeError(f"a {kind.__name__} cannot be stored")
+            raise Unstorable(f"a {kind.__name__} cannot be stored")
         values = field_values(value) if is_dataclass(kind) else value._asdict()
         return ["instance", kind.__module__, kind.__name__, self.tree(values)]
+
+    def _array(self, array: Array) -> list[Any]:
+        # The order in memory is kept, since the rounding of matrix products depends on it.
+        order: Literal["F", "C"] = "F" if array.flags.f_contiguous else "C"
+        start, padding = self._size, _padding(array.nbytes)
+        self.blocks += [array.ravel(order), padding]
+        self._size += array.nbytes + len(padding)
+        if self._size > MAX_BYTES:
+            raise Unstorable(f"an outcome over {MAX_BYTES / 1e9:g} GB cannot be stored")
+        return ["array", start, start + array.nbytes, array.dtype.str, array.shape, order]
+
+
+def _padding(size: int) -> Array:
+    return np.zeros(-size % _ALIGNMENT, np.uint8)
 
 
 def _is_own_record(kind: Any) -> bool:
