@@ -55,7 +55,7 @@ def run(
         earth = read_earth(settings, inputs)
         bases = candidate_bases(settings, earth)
         dataset = read_dataset(settings, inputs, earth)
-        _check_size(settings, dataset, bases)
+        check_size(settings, dataset, bases)
         try:
             details = _solve(settings, dataset, bases)
         except SolverError as error:
@@ -63,7 +63,7 @@ def run(
     return Result.of(details, provenance(settings, inputs, dataset), warnings)
 
 
-def _check_size(project: Project, dataset: Dataset, bases: list[SlipBasis]) -> None:
+def check_size(project: Project, dataset: Dataset, bases: list[SlipBasis]) -> None:
     rows = sum(len(r.observed) for r in dataset.records) + sum(len(o.observed_m) for o in dataset.offsets)
     frequencies = sum(len(record.passband.grid.omega) for record in dataset.records)
     for basis in bases:

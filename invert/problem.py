@@ -43,7 +43,9 @@ class Prior:
     def add_to(self, normal: Array, beta0: float) -> Array:
         """Turn G'G, in place, into the matrix of the smoothed problem."""
         normal[self.roughness.coords] += beta0**2 * self.roughness.data
-        normal.flat[:: len(normal) + 1] += _RIDGE * np.diagonal(normal).mean()
+        diagonal = np.diagonal(normal)
+        rounding = active_set.SINGLE_PRECISION_RIDGE * (normal.dtype == np.float32)
+        normal.flat[:: len(normal) + 1] += rounding * diagonal + _RIDGE * diagonal.mean()
         return normal
 
     def penalty(self, unknowns: Array) -> float:
@@ -85,8 +87,8 @@ class Problem:
     def energy(self) -> float:
         return float(self.system.observed @ self.system.observed)
 
-    def matrix(self, beta0: float) -> Array:
-        return self.prior.add_to(self.normal.copy(), beta0)
+    def matrix(self, beta0: float, precision: type = float) -> Array:
+        return self.prior.add_to(self.normal.astype(precision), beta0)
 
     def solve(self, beta0: float, start: Array | None = None, price: Price = Price()) -> Array:
         """Minimize |G x - d|^2 + beta^2 |L x|^2 + the price, over x >= 0."""

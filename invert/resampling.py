@@ -22,7 +22,6 @@ FEWEST_STATIONS = 3
 RANGE_PERCENTILES = (5, 95)
 _MOST_UNKNOWNS, _MOST_BYTES = 1600, 6e8
 _DRAWS_PER_PIECE = 10
-_SINGLE_PRECISION_RIDGE = 1e-6
 _SMOOTHING_FACTOR = 2.0
 
 
@@ -80,8 +79,7 @@ class _StationSums:
         for normal, (*counts, beta0, per_nm, rebate) in zip(
             draws[:, :-3].astype(np.float32) @ self.normal, draws, strict=True
         ):
-            matrix = normal.reshape(size, size).astype(float)
-            matrix.flat[:: size + 1] *= 1 + _SINGLE_PRECISION_RIDGE
+            matrix = normal.reshape(size, size)
             target = Price(per_nm, rebate).target(counts @ self.projected, self.prior)
             solutions.append(active_set.minimize(self.prior.add_to(matrix, beta0), target, self.start))
         return solutions

@@ -19,7 +19,7 @@ from greens import LayeredModel
 from greens.finite.synthesizer import MAX_DISTANCE_KM
 
 from ..basis import SlipBasis, candidate_bases
-from ..pipeline import _check_size
+from ..pipeline import check_size
 from ..project import Project, Waveforms
 from ..records.channels import Channel, Inputs, read_channels
 from ..records.dataset import Dataset, read_earth
@@ -89,7 +89,7 @@ def check_project(
         dataset = Dataset(earth, tuple(records), tuple(offsets), ())
         checked.sizes += [RunSize.of(basis, dataset) for basis in bases]
         with _noting(checked.problems):
-            _check_size(draft, dataset, bases)
+            check_size(draft, dataset, bases)
     return checked
 
 

@@ -9,7 +9,7 @@ from asperity.arrays import Array
 from asperity.progress import track
 
 from ..problem import MODEL_ERROR_SHARE, Price, Problem
-from ..solvers.active_set import cholesky
+from ..solvers.active_set import cholesky, minimize
 from ..system import System
 
 BETA0_VALUES = np.geomspace(10, 0.01, 13)
@@ -43,27 +43,28 @@ class TradeOff:
 
 
 def trade_off(problem: Problem, values: Array = BETA0_VALUES) -> TradeOff:
-    """Each solution starts from the last, which leaves a few steps of the active set."""
+    """In single precision, and each solution from the last, which leaves a few steps of the active set."""
     solutions: list[Array] = []
+    determinants = []
     for beta0 in track(values, "Choosing the smoothing"):
-        solutions.append(problem.solve(beta0, solutions[-1] if solutions else None))
-    count = independent_count(problem.system, problem.residual(solutions[len(solutions) // 2]))
+        matrix = problem.matrix(beta0, np.float32)
+        solutions.append(minimize(matrix, problem.projected, solutions[-1] if solutions else None))
+        determinants.append(log_determinant(matrix))
+    residuals = problem.system.observed - np.array(solutions) @ problem.design.T
+    count = independent_count(problem.system, residuals[len(solutions) // 2])
+    misfit = (residuals**2).sum(axis=1) / problem.energy
+    penalty = np.maximum([problem.prior.penalty(x) for x in solutions], 0) / problem.energy
     basis, expand = problem.system.basis, problem.system.reduction.expand
-    return TradeOff(
-        values,
-        np.array([problem.misfit(x) for x in solutions]),
-        np.sqrt([max(problem.prior.penalty(x), 0) / problem.energy for x in solutions]),
-        np.array([abic(problem, x, beta0, count) for x, beta0 in zip(solutions, values, strict=True)]),
-        np.array([basis.moment_nm(expand(x)) for x in solutions]),
-        solutions,
-    )
+    moment_nm = np.array([basis.moment_nm(expand(x)) for x in solutions])
+    scores = abic(problem, misfit + values**2 * penalty, values, np.array(determinants), count)
+    return TradeOff(values, misfit, np.sqrt(penalty), scores, moment_nm, solutions)
 
 
-def abic(problem: Problem, unknowns: Array, beta0: float, count: float) -> float:
-    """(N + P - M) ln s - P ln beta^2 + ln det(G'G + beta^2 L'L) (Yabuki and Matsu'ura 1992), less a constant."""
-    nullity = problem.prior.nullity
-    fit = max(count - nullity, 1) * _log_objective(problem, unknowns, beta0, count)
-    return float(fit + log_determinant(problem.matrix(beta0)) - (len(unknowns) - nullity) * np.log(beta0**2))
+def abic(problem: Problem, objective: Array, beta0: Array, determinant: Array, count: float) -> Array:
+    """(N + P - M) ln s - P ln beta^2 + ln det(G'G + beta^2 L'L), after Yabuki and Matsu'ura (1992)."""
+    nullity, size = problem.prior.nullity, problem.system.reduction.size
+    fit = max(count - nullity, 1) * _log_objective(problem, objective, count)
+    return fit + determinant - (size - nullity) * np.log(beta0**2)
 
 
 def abic_between_faults(problem: Problem, unknowns: Array, beta0: float, count: float) -> float:
@@ -73,20 +74,20 @@ def abic_between_faults(problem: Problem, unknowns: Array, beta0: float, count: 
         np.diagonal(prior).mean() or np.diagonal(problem.normal).mean()
     )
     return (
-        count * _log_objective(problem, unknowns, beta0, count)
+        count * float(_log_objective(problem, problem.objective(unknowns, beta0), count))
         + log_determinant(problem.normal + prior)
         - log_determinant(prior)
     )
 
 
-def _log_objective(problem: Problem, unknowns: Array, beta0: float, count: float) -> float:
+def _log_objective(problem: Problem, objective: Array | float, count: float) -> Array:
     # Offsets alone come with real errors, and precise ones can rightly be fitted closer than records.
     floor = MODEL_ERROR_SHARE * problem.energy if problem.system.data.records else count / 4
-    return float(np.log(problem.objective(unknowns, beta0) * problem.energy + floor))
+    return np.log(objective * problem.energy + floor)
 
 
 def log_determinant(matrix: Array) -> float:
-    return float(2 * np.log(np.diagonal(cholesky(matrix))).sum())
+    return float(2 * np.log(np.diagonal(cholesky(matrix))).sum(dtype=float))
 
 
 def independent_count(system: System, residual: Array) -> float:

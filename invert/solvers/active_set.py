@@ -10,7 +10,9 @@ from scipy.linalg import blas, lapack
 
 from asperity.arrays import Array
 
-KKT_TOLERANCE = 1e-10
+_KKT_TOLERANCE = {np.dtype(np.float64): 1e-10, np.dtype(np.float32): 3e-6}
+# Rounding to single precision can cost a matrix its definiteness; this share of the diagonal restores it.
+SINGLE_PRECISION_RIDGE = 2e-6
 _SMALL = 150  # Below this many unknowns a guess costs more than it saves.
 _ADMM_STEPS, _ADMM_RHO, _ADMM_RELAXATION = 40, 0.05, 1.6
 _STALLS = 3
@@ -42,11 +44,12 @@ def submatrix(matrix: Array, chosen: Array) -> Array:
 
 
 def minimize(q: Array, b: Array, start: Array | None = None) -> Array:
-    """The minimizer, for a positive definite `q`. `start` is the solution of a similar problem."""
+    """The minimizer, to the precision of the positive definite `q`. `start` solves a similar problem."""
+    b = b.astype(q.dtype)
     scale = np.sqrt(np.diagonal(q))
     if not scale.all():
         raise SolverError("an unknown has no effect")
-    slack = KKT_TOLERANCE * scale * np.abs(b / scale).max()
+    slack = _KKT_TOLERANCE[q.dtype] * scale * np.abs(b / scale).max()
     if start is not None:
         free = start > 0
     else:
@@ -56,10 +59,10 @@ def minimize(q: Array, b: Array, start: Array | None = None) -> Array:
         x = _on_face(q, b, free)
         wrong = np.where(free, x < 0, b - q @ x > slack)
         if not wrong.any():
-            return x
+            return x.astype(float)
         fewest, stalls = (wrong.sum(), 0) if wrong.sum() < fewest else (fewest, stalls + 1)
         free = free ^ wrong
-    return _descend(q, b, np.maximum(x, 0), slack)
+    return _descend(q, b, np.maximum(x, 0), slack).astype(float)
 
 
 def guess_free(q: Array, b: Array, scale: Array) -> Array:
@@ -77,7 +80,7 @@ def guess_free(q: Array, b: Array, scale: Array) -> Array:
 
 
 def _on_face(q: Array, b: Array, free: Array) -> Array:
-    x = np.zeros(len(b))
+    x = np.zeros_like(b)
     if free.any():
         x[free] = back_substitute(cholesky(submatrix(q, free)), b[free])
     return x

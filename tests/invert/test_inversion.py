@@ -52,9 +52,8 @@ def test_abic_differences_are_those_of_the_gaussian_evidence(monkeypatch):
     )._details.fit.problem
     design, data, ours, evidence = problem.design, problem.system.observed, [], []
     for beta0 in (0.1, 2.0):
-        ours.append(
-            abic(problem, np.linalg.solve(problem.matrix(beta0), problem.projected), beta0, len(data))
-        )
+        objective = problem.objective(np.linalg.solve(problem.matrix(beta0), problem.projected), beta0)
+        ours.append(abic(problem, objective, beta0, np.linalg.slogdet(problem.matrix(beta0))[1], len(data)))
         covariance = np.eye(len(data)) + design @ np.linalg.solve(
             beta0**2 * problem.prior.roughness.toarray(), design.T
         )

@@ -31,6 +31,15 @@ def test_both_solvers_agree_with_scipy(solver):
     assert np.linalg.norm(found - expected) < (1e-9 if solver == "nnls" else 1e-4) * np.linalg.norm(expected)
 
 
+@pytest.mark.parametrize("unit", [1e-25, 1e25])
+def test_the_single_precision_path_is_exact_in_any_units(monkeypatch, unit):
+    design, data, roughening = problem(2, 400, 180)
+    expected = by_scipy(design, data, roughening)
+    monkeypatch.setattr("invert.solvers.least_squares._SINGLE_PRECISION_FROM", 0)
+    found = unit * invert.nnls(unit * design, data, unit * roughening)
+    assert np.linalg.norm(found - expected) < 1e-9 * np.linalg.norm(expected)
+
+
 @given(st.integers(0, 10**6), st.integers(1, 40), st.integers(1, 40), st.booleans())
 def test_the_optimum_is_reached_for_any_shape(seed, rows, unknowns, duplicate):
     design, data, _ = problem(seed, rows, unknowns)
