@@ -1,7 +1,7 @@
 """Spectra of the ten fundamental Green's functions, by summing over wavenumber."""
 
+import math
 from dataclasses import dataclass
-from itertools import pairwise
 
 import numpy as np
 
@@ -12,8 +12,9 @@ from asperity.executor import run_pieces
 from .frequencies import FrequencyGrid
 from .lanes import LANES
 from .layers import LayeredModel
-from .reflectivity import INTEGRANDS, ORDER_BOUNDS, integrands
-from .wavenumbers import ORDERS, Quadrature, WavenumberSampler
+from .reflectivity import INTEGRANDS, integrands, new_scratch
+from .summation import WavenumberSum
+from .wavenumbers import ORDERS, WavenumberSampler
 
 # Component (Z up, R away from the source, T clockwise) and the part of the tensor that each answers to.
 FUNDAMENTALS = ("ZH", "RH", "ZV", "RV", "ZD", "RD", "TD", "ZS", "RS", "TS")
@@ -21,7 +22,7 @@ FUNDAMENTALS = ("ZH", "RH", "ZV", "RV", "ZD", "RD", "TD", "ZS", "RS", "TS")
 MAX_BYTES = 8e9
 _FREQUENCIES_PER_PIECE = 16
 _SCRATCH_BYTES = 16e6
-_METRES_PER_NM = 1e-15 / (2 * np.pi)  # From GPa and km, with the inverse transform's 2 pi.
+_LEAST_BATCH = 12
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +32,7 @@ class _Stack:
     layer: Array
     thickness_km: Array
     slabs_below: int
+    near_face_km: Array
     source_slab: Array
     source_offset_km: Array
 
@@ -44,7 +46,17 @@ class _Stack:
         layer = model.layer_at(sources_km)
         slab = np.where(sources_km >= receiver_km, layer - below[0], len(below) + len(above) - 1 - layer)
         offset_km = model.thickness_between_km(receiver_km, sources_km)[np.arange(len(layer)), layer]
-        return cls(np.append(below, above), np.append(down_km, up_km), len(below), slab, offset_km)
+        face_km = np.concatenate(
+            [[receiver_km], model.top_km[below[1:]], np.append(receiver_km, model.top_km[above])[:-1]]
+        )
+        return cls(np.append(below, above), np.append(down_km, up_km), len(below), face_km, slab, offset_km)
+
+    def counts(self, k: Array, limits: Array) -> tuple[Array, Array]:
+        """How many wavenumbers reach each source and each slab, from the limits of both in that order."""
+        sources, slabs = np.split(np.minimum(np.searchsorted(k, limits) + 1, len(k)), [len(self.source_slab)])
+        # Rounding in the limits must not let a wave reach a place without reaching all before it.
+        slabs = np.concatenate([np.minimum.accumulate(side) for side in np.split(slabs, [self.slabs_below])])
+        return np.minimum(sources, slabs[self.source_slab]), slabs
 
 
 def fundamental_spectra(
@@ -57,29 +69,41 @@ def fundamental_spectra(
             f"a source and a receiver coincide at {receiver_depth_km:g} km depth, where a point source's "
             "displacement is infinite. Move one of them."
         )
+    stack = _Stack.around(model, receiver_depth_km, depths_km)
     sampler = WavenumberSampler(model, grid, paths_km, distances_km)
     shape = len(depths_km), len(distances_km), len(FUNDAMENTALS), len(grid.omega)
-    needed_bytes = 16.0 * np.prod(shape, dtype=float) + 3 * 8.0 * ORDERS * sampler.even_count * shape[1]
-    if needed_bytes > MAX_BYTES:
-        raise InputError(
-            f"Green's functions for {shape[0]} depths, {shape[1]} distances and {grid.nt} samples need "
-            f"{needed_bytes / 1e9:.0f} GB; the limit is {MAX_BYTES / 1e9:.0f}. Lower the highest frequency, "
-            "shorten the record or leave out the farthest receivers."
-        )
+    _check_size(shape, sampler.even_count, len(stack.layer), grid.nt)
+    # Highest frequencies first: they take longest, and the short pieces then even out the threads.
+    ends = range(len(grid.omega), 0, -_FREQUENCIES_PER_PIECE)
+    pieces = [slice(max(end - _FREQUENCIES_PER_PIECE, 0), end) for end in ends]
+    tops = grid.omega[np.array(ends) - 1]
+    reached_km = np.concatenate([paths_km, model.thickness_between_km(stack.near_face_km, receiver_depth_km)])
+    limits = sampler.limits(tops, reached_km)
     sampler.prepare()
-    stack = _Stack.around(model, receiver_depth_km, depths_km)
     spectra = np.empty(shape, complex)
 
-    def fill(piece: slice) -> None:
-        omega = grid.omega[piece]
-        _sum_wavenumbers(
-            _media(model, omega, stack), stack, sampler.quadrature(omega[-1]), spectra[..., piece]
-        )
+    def fill(index: int) -> None:
+        k, table = sampler.quadrature(tops[index], limits[index, : shape[0]].max())
+        adder = WavenumberSum(table, distances_km, grid.tolerance)
+        media = _media(model, grid.omega[pieces[index]], stack)
+        _sum_wavenumbers(media, stack, k, limits[index], adder, spectra[..., pieces[index]])
 
-    # Highest frequencies first: they take longest, and the short pieces then even out the threads.
-    starts = range(0, len(grid.omega), _FREQUENCIES_PER_PIECE)[::-1]
-    run_pieces(fill, [slice(start, start + _FREQUENCIES_PER_PIECE) for start in starts], "Green's functions")
+    run_pieces(fill, range(len(pieces)), "Green's functions")
     return spectra
+
+
+def _check_size(shape: tuple[int, int, int, int], wavenumbers: int, slabs: int, nt: int) -> None:
+    depths, distances, _, frequencies = shape
+    tables = 3 * 8 * ORDERS * distances
+    batch = 16 * INTEGRANDS * min(_FREQUENCIES_PER_PIECE, frequencies) * min(depths, _LEAST_BATCH)
+    limits = 3 * 8 * (depths + slabs) * slabs * frequencies / _FREQUENCIES_PER_PIECE
+    needed_bytes = 16 * math.prod(shape) + float(wavenumbers) * (tables + batch) + limits
+    if needed_bytes > MAX_BYTES:
+        raise InputError(
+            f"Green's functions for {depths} depths, {distances} distances and {nt} samples need "
+            f"{needed_bytes / 1e9:.3g} GB; the limit is {MAX_BYTES / 1e9:.0f}. Lower the highest frequency, "
+            "shorten the record or leave out the farthest receivers."
+        )
 
 
 def _media(model: LayeredModel, omega: Array, stack: _Stack) -> Array:
@@ -89,28 +113,18 @@ def _media(model: LayeredModel, omega: Array, stack: _Stack) -> Array:
     return np.ascontiguousarray(media[:, stack.layer])
 
 
-def _sum_wavenumbers(media: Array, stack: _Stack, rule: Quadrature, out: Array) -> None:
-    k = np.pad(rule.k, (0, -len(rule.k) % LANES), mode="edge")
-    frequencies, distances = len(media), rule.table.shape[2]
+def _sum_wavenumbers(
+    media: Array, stack: _Stack, k: Array, limits: Array, adder: WavenumberSum, out: Array
+) -> None:
+    counts, slab_counts = stack.counts(k, limits)
+    k = np.pad(k, (0, -len(k) % LANES), mode="edge")
+    slabs, scratch = (stack.thickness_km, slab_counts, stack.slabs_below), new_scratch(len(slab_counts))
     # Depths go in batches that keep the integrands in the processor's cache, yet share the layer work.
-    batch = max(12, int(_SCRATCH_BYTES / (16 * INTEGRANDS * frequencies * len(k))))
-    values = np.empty((min(batch, len(rule.counts)), INTEGRANDS, frequencies, 2, len(k)))
-    sums = np.empty((INTEGRANDS * frequencies * 2, distances))
-    for first in range(0, len(rule.counts), batch):
+    batch = max(_LEAST_BATCH, int(_SCRATCH_BYTES / (16 * INTEGRANDS * len(media) * (len(k) + out.shape[1]))))
+    values = np.empty((min(batch, len(out)), INTEGRANDS, len(media), 2, len(k)))
+    for first in range(0, len(out), batch):
         part = slice(first, first + batch)
-        sources = stack.source_slab[part], stack.source_offset_km[part], rule.counts[part]
-        integrands(k, media, stack.thickness_km, stack.slabs_below, *sources, values)
-        for source, count in enumerate(rule.counts[part]):
-            rows = values[source].reshape(-1, len(k))
-            for order, (low, high) in enumerate(pairwise(2 * frequencies * np.array(ORDER_BOUNDS))):
-                np.matmul(rows[low:high, :count], rule.table[order, :count], out=sums[low:high])
-            _combine(sums.reshape(INTEGRANDS, frequencies, 2, distances), out[first + source])
-
-
-def _combine(sums: Array, out: Array) -> None:
-    """From the ten integrals to the ten fundamentals, turning Z from down to up."""
-    s = _METRES_PER_NM * sums
-    parts = np.stack(
-        [s[0], s[3], -s[1], -s[4], -s[5], s[2] - s[8], s[2] + s[8], -s[7], s[6] - s[9], s[6] + s[9]]
-    )
-    out.real, out.imag = parts.transpose(2, 3, 0, 1)
+        sources = stack.source_slab[part], stack.source_offset_km[part], counts[part]
+        needed = LANES * math.ceil(counts[part].max() / LANES)
+        integrands(k[:needed], media, slabs, sources, scratch, values)
+        adder.fill(values, counts[part], out[part])

@@ -74,9 +74,8 @@ class FrequencyGrid:
     def samples(self, spectra: Array) -> Array:
         """The `nt` samples of spectra along the last axis."""
         nyquist = self.padded_nt // 2
-        rolled = spectra * self._roll_off
-        folded = rolled[..., : nyquist + 1].copy()
-        images = rolled[..., nyquist:].conj()
+        folded = spectra[..., : nyquist + 1] * self._roll_off[: nyquist + 1]
+        images = (spectra[..., nyquist:] * self._roll_off[nyquist:]).conj()
         folded[..., nyquist + 1 - images.shape[-1] :] += images[..., ::-1]
         damped = fft.irfft(folded, self.padded_nt)[..., : self.nt]
         return damped * (np.exp(self.damping_per_s * self.times_s) / self.dt)

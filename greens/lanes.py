@@ -9,8 +9,10 @@ from typing import Any
 
 import numba
 import numpy as np
+from numba.extending import register_jitable
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 
 LANES = 32
 FIELD = 2 * LANES
@@ -21,8 +23,9 @@ Matrix = tuple[complex, complex, complex, complex]  # 2 x 2, by rows
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "no_cfunc_wrapper": True}
 # Functions that Python never calls compile faster without wrappers and reference counting.
 lane_loop = numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
-inlined = numba.njit(forceinline=True, no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
-compiled = numba.njit(cache=True, nogil=True, **_OPTIONS)
+# Unlike njit, this does not compile a function anew for each constant that it is called with.
+inlined = register_jitable(forceinline=True, _nrt=False, **_OPTIONS)
+compiled = kernel(_nrt=False, **_OPTIONS)
 
 _EXP = tuple(1 / math.factorial(n) for n in range(13, -1, -1))
 _COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))

@@ -7,12 +7,15 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from asperity.arrays import Array, frozen
+from asperity.executor import run_pieces
 
 from .arguments import finite_array, lengths_km, moment_tensor, one_depth_km, receiver_rows
 from .engine import FUNDAMENTALS, fundamental_spectra
 from .frequencies import DEFAULT_TOLERANCE, FrequencyGrid
 from .layers import LayeredModel
 from .radiation import radiation
+
+_SAMPLES_PER_PIECE = 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,8 +55,13 @@ def compute(
     grid = FrequencyGrid(nt, dt, tolerance)
     spectra = fundamental_spectra(model, grid, depths, distances, receiver_km)
     traces = np.empty((*spectra.shape[:-1], nt))
-    for index, at_depth in enumerate(spectra):
-        traces[index] = grid.samples(at_depth)
+    rows, samples = spectra.reshape(-1, len(grid.omega)), traces.reshape(-1, nt)
+    step = 1 + _SAMPLES_PER_PIECE // nt
+
+    def fill(first: int) -> None:
+        samples[first : first + step] = grid.samples(rows[first : first + step])
+
+    run_pieces(fill, range(0, len(rows), step), "Green's functions")
     return GreensFunctions(frozen(depths), frozen(distances), dt, traces)
 
 

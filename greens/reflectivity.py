@@ -70,8 +70,9 @@ def _impedance(slab: Array, lane: int, k: float, mu: complex) -> tuple[Matrix, c
 
 
 @lane_loop
-def _set_waves(slab: Array, k: Array, kp2: complex, ks2: complex, thickness_km: float) -> None:
-    one_plus_ratio, over_ks2 = 1 + kp2 / ks2, 1 / ks2
+def _set_waves(slab: Array, k: Array, kp2: complex, ks2: complex) -> None:
+    over_ks2 = reciprocal(ks2)
+    one_plus_ratio = 1 + kp2 * over_ks2
     for lane in range(LANES):
         k2 = k[lane] * k[lane]
         a, b = square_root(k2 - kp2), square_root(k2 - ks2)
@@ -81,23 +82,28 @@ def _set_waves(slab: Array, k: Array, kp2: complex, ks2: complex, thickness_km: 
         store(slab, _Q, lane, q)
         store(slab, _OVER_D, lane, q * over_ks2)
         store(slab, _B_MINUS_A, lane, (kp2 - ks2) * reciprocal(a + b))
-    for lane in range(LANES):
-        crossing, crossing_sh = _propagator(slab, lane, k[lane], thickness_km)
-        store_matrix(slab, _CROSSING, lane, crossing)
-        store(slab, _CROSSING + _SH, lane, crossing_sh)
 
 
 @lane_loop
 def _set_half_space(slab: Array, k: Array, mu: complex, beyond: Array) -> None:
+    """Make the slab one from which nothing returns."""
     for lane in range(LANES):
+        store_matrix(slab, _REFLECTION, lane, (0j, 0j, 0j, 0j))
+        store_matrix(slab, _ENTRY, lane, (1 + 0j, 0j, 0j, 1 + 0j))
+        store(slab, _REFLECTION + _SH, lane, 0j)
+        store(slab, _ENTRY + _SH, lane, 1 + 0j)
         z, z_sh = _impedance(slab, lane, k[lane], mu)
         store_matrix(beyond, 0, lane, z)
         store(beyond, _SH, lane, z_sh)
 
 
 @lane_loop
-def _reflect(slab: Array, k: Array, mu: complex, beyond: Array) -> None:
+def _reflect(slab: Array, k: Array, mu: complex, thickness_km: float, beyond: Array) -> None:
     """Carry the impedance of all that lies beyond the slab to its near face."""
+    for lane in range(LANES):
+        crossing, crossing_sh = _propagator(slab, lane, k[lane], thickness_km)
+        store_matrix(slab, _CROSSING, lane, crossing)
+        store(slab, _CROSSING + _SH, lane, crossing_sh)
     for lane in range(LANES):
         z, z_sh = _impedance(slab, lane, k[lane], mu)
         n0, n3 = scaled(2.0, z[0]), scaled(2.0, z[3])
@@ -194,44 +200,51 @@ def _read_source(
 def integrands(
     wavenumbers: Array,
     media: Array,
-    thickness_km: Array,
-    slabs_below: int,
-    source_slab: Array,
-    source_offset_km: Array,
-    counts: Array,
+    slabs: tuple[Array, Array, int],
+    sources: tuple[Array, Array, Array],
+    scratch: Array,
     out: Array,
 ) -> None:
-    """Fill out[source, integrand, frequency, real/imaginary, :counts[source]].
+    """Fill out[source, integrand, frequency, real/imaginary, wavenumber].
 
-    `media` is (frequency, slab, 3): the squared P and S wavenumbers and the rigidity. Slabs run away from
-    the receiver: `slabs_below` down to the half-space, then the rest up to the surface. Offsets count from
-    a slab's near face. `wavenumbers` is padded to whole rows of LANES.
+    `media` is (frequency, slab, 3): the squared P and S wavenumbers and the rigidity. `slabs` holds their
+    thicknesses, how many wavenumbers reach each, and how many slabs lie below the receiver. They run away
+    from it: down to the half-space, then up to the surface. `sources` holds the slab of each, its offset
+    from the near face, and how many wavenumbers reach it. `wavenumbers` is padded to whole rows of LANES.
     """
-    slab_count = len(thickness_km)
-    slabs = np.empty((slab_count, _SLAB_FIELDS * FIELD))
-    below, above = np.empty(5 * FIELD), np.empty(5 * FIELD)
-    row = np.empty(INTEGRANDS * FIELD)
+    thickness_km, slab_counts, slabs_below = slabs
+    source_slab, offset_km, source_counts = sources
+    below, above, row = scratch[-3], scratch[-2], scratch[-1]
     for frequency in range(len(media)):
         medium = media[frequency]
-        for first in range(0, counts.max(), LANES):
-            k = wavenumbers[first : first + LANES]
-            for n in range(slab_count):
-                _set_waves(slabs[n], k, medium[n, 0], medium[n, 1], thickness_km[n])
-            _set_half_space(slabs[slabs_below - 1], k, medium[slabs_below - 1, 2], below)
-            above.fill(0.0)  # The free surface.
-            for n in range(slab_count - 1, -1, -1):
-                _reflect(slabs[n], k, medium[n, 2], below if n < slabs_below else above)
+        for first in range(0, len(wavenumbers), LANES):
+            k = wavenumbers[first:]
+            for index in range(5 * FIELD):
+                above[index] = 0.0  # The free surface.
+            for n in range(len(medium) - 1, -1, -1):
+                if first < slab_counts[n]:
+                    _set_waves(scratch[n], k, medium[n, 0], medium[n, 1])
+                    beyond = below if n < slabs_below else above
+                    if n == slabs_below - 1 or (n + 1 < len(medium) and first >= slab_counts[n + 1]):
+                        _set_half_space(scratch[n], k, medium[n, 2], beyond)
+                    else:
+                        _reflect(scratch[n], k, medium[n, 2], thickness_km[n], beyond)
             _apply_forces(below, above)
-            for n in range(slab_count):
-                _transmit(slabs[n], below if n < slabs_below else above)
-            for source in range(len(counts)):
-                if first >= counts[source]:
-                    continue
-                n, near_km = source_slab[source], source_offset_km[source]
-                ratio, side = medium[n, 0] / medium[n, 1], 1.0 if n < slabs_below else -1.0
-                _read_source(slabs[n], k, ratio, near_km, thickness_km[n] - near_km, side, row)
-                for part in range(2 * INTEGRANDS):
-                    target = out[source, part // 2, frequency, part % 2, first:]
-                    values = row[part * LANES :]
-                    for lane in range(LANES):
-                        target[lane] = values[lane]
+            for n in range(len(medium)):
+                if first < slab_counts[n]:
+                    _transmit(scratch[n], below if n < slabs_below else above)
+            for source in range(len(source_slab)):
+                if first < source_counts[source]:
+                    n, near_km = source_slab[source], offset_km[source]
+                    ratio, side = medium[n, 0] * reciprocal(medium[n, 1]), 1.0 if n < slabs_below else -1.0
+                    _read_source(scratch[n], k, ratio, near_km, thickness_km[n] - near_km, side, row)
+                    for part in range(2 * INTEGRANDS):
+                        target = out[source, part // 2, frequency, part % 2, first:]
+                        values = row[part * LANES :]
+                        for lane in range(LANES):
+                            target[lane] = values[lane]
+
+
+def new_scratch(slab_count: int) -> Array:
+    """Work space for `integrands`: a row for each slab, and three more."""
+    return np.zeros((slab_count + 3, _SLAB_FIELDS * FIELD))

@@ -6,31 +6,52 @@ crossed 2 R this rule is exact, whereas equal steps leave an error from k = 0 (O
 its own smooth taper. A source at the receiver's depth, where F never decays, then costs a few more nodes.
 """
 
-from dataclasses import dataclass
-
 import numpy as np
 from scipy import special
 
 from asperity.arrays import Array
+from asperity.executor import run_pieces
 
 from .frequencies import FrequencyGrid
 from .layers import LayeredModel
 
 ORDERS = 4
+# Soft layers trap a wave once it turns through about pi / 2 across them; this leaves a wide margin.
+_LEAST_GUIDING_PHASE = 0.3
+_TABLE_VALUES_PER_PIECE = 16_000
+
+
+def _slowest_waves(model: LayeredModel, omega: complex) -> Array:
+    """For each layer, a wavenumber safely above that of its own Rayleigh wave."""
+    vp, vs = (velocity[0].real for velocity in model.complex_velocities_km_s(np.array([omega])))
+    return abs(omega) / (np.where(vp >= np.sqrt(2) * vs, 0.85, 0.65) * vs)
 
 
 def surface_wave_limit(model: LayeredModel, omega: complex) -> float:
-    """A wavenumber in rad/km above that of every wave at this frequency."""
-    vp, vs = (velocity[0].real for velocity in model.complex_velocities_km_s(np.array([omega])))
-    rayleigh_share = np.where(vp >= np.sqrt(2) * vs, 0.85, 0.65)
-    return float(abs(omega) / (rayleigh_share * vs).min())
+    """A wavenumber in rad/km above that of a wave in any one layer, however thin."""
+    return float(_slowest_waves(model, omega).max())
 
 
-def evanescent_limit(model: LayeredModel, omega: complex, path_km: Array, decay: float) -> Array:
-    """The wavenumber at which S waves fade by exp(-decay) over paths of (..., layer) thicknesses."""
-    s_wavenumber = np.abs(omega / model.complex_velocities_km_s(np.array([omega]))[1][0])
-    total_km = path_km.sum(axis=-1)
-    low, high = np.zeros_like(total_km), s_wavenumber.max() + decay / np.maximum(total_km, 1e-12)
+def guided_wave_limit(model: LayeredModel, omega: complex) -> float:
+    """A wavenumber in rad/km above that of every surface wave. Soil too thin to guide one does not count."""
+    own = _slowest_waves(model, omega)
+    # A soft layer under a stiff one counts however thin it is: the lid can flex on it as on a spring.
+    buried = model.vs_km_s < np.maximum.accumulate(model.vs_km_s)
+    trials = np.geomspace(own[buried].max(initial=own[-1]), own.max(), 200)
+    vertical = np.sqrt(np.maximum(own[:-1] ** 2 - trials[:, None] ** 2, 0))
+    return float(trials[np.argmax(vertical @ np.diff(model.top_km) <= _LEAST_GUIDING_PHASE)])
+
+
+def evanescent_limit(model: LayeredModel, omega: complex | Array, path_km: Array, decay: float) -> Array:
+    """The wavenumber at which S waves fade by exp(-decay) over paths of (..., layer) thicknesses.
+
+    A row of frequencies adds a first axis.
+    """
+    row = np.atleast_1d(omega)
+    s_wavenumber = np.abs(row[:, None] / model.complex_velocities_km_s(row)[1])
+    s_wavenumber = s_wavenumber.reshape(*np.shape(omega), *[1] * (path_km.ndim - 1), -1)
+    high = s_wavenumber.max(axis=-1) + decay / np.maximum(path_km.sum(axis=-1), 1e-12)
+    low = np.zeros_like(high)
     for _ in range(20):
         middle = (low + high) / 2
         faded = (np.sqrt(np.maximum(middle[..., None] ** 2 - s_wavenumber**2, 0)) * path_km).sum(-1) > decay
@@ -52,25 +73,18 @@ def bessel_table(k: Array, distances_km: Array) -> Array:
     return table
 
 
-@dataclass(frozen=True, eq=False)
-class Quadrature:
-    """Wavenumbers in rad/km, weighted Bessel values (order, wavenumber, distance), node counts by depth."""
-
-    k: Array
-    table: Array
-    counts: Array
-
-
 class WavenumberSampler:
     """Gives the quadrature for any frequency of a grid; all of them share one Bessel table."""
 
     def __init__(self, model: LayeredModel, grid: FrequencyGrid, paths_km: Array, distances_km: Array):
-        self._model, self._paths_km, self._distances_km = model, paths_km, distances_km
+        self._model, self._distances_km = model, distances_km
         log_tolerance = -np.log(grid.tolerance)
         self._decay = log_tolerance + 8
-        self._taper_sigmas = np.sqrt(2 * log_tolerance) + 0.8
+        # A source in soft soil has a near field that dwarfs its distant waves, and leaks through the taper.
+        log_contrast = np.ptp(np.log(model.density_g_cm3 * model.vs_km_s**2))
+        self._taper_sigmas = np.sqrt(2 * (log_tolerance + log_contrast)) + 0.8
         self._taper_phase = self._taper_sigmas + 0.8
-        self._growth = 1.5 / (self._taper_sigmas * self._taper_phase)
+        self._growth = 1 / (self._taper_sigmas * self._taper_phase)
 
         top = grid.omega[-1]
         fastest_km_s = np.abs(model.complex_velocities_km_s(grid.omega[-1:])[0]).max()
@@ -79,26 +93,35 @@ class WavenumberSampler:
         reach_km = fastest_km_s * (grid.nt + 8) * grid.dt * (1 + log_tolerance / 100)
         self._radius_km = max(distances_km.max() + reach_km, 3 * farthest_km) / 2
 
-        top_k = min(surface_wave_limit(model, top), self._limits(top).max())
+        top_k = min(guided_wave_limit(model, top), self.limits(top, paths_km).max())
         self.even_count = self._count_below(top_k)
 
     def prepare(self) -> None:
         """Fill the shared table, once the caller has accepted its size."""
         self._k, weights = self._even_nodes(np.arange(self.even_count))
-        self._table = bessel_table(self._k, self._distances_km) * weights[:, None]
+        self._table = np.empty((ORDERS, self.even_count, len(self._distances_km)))
 
-    def quadrature(self, omega: complex) -> Quadrature:
-        """A rule that holds for all frequencies up to `omega`."""
-        limits = self._limits(omega)
-        count = self._count_below(min(surface_wave_limit(self._model, omega), limits.max()))
+        def fill(rows: slice) -> None:
+            self._table[:, rows] = bessel_table(self._k[rows], self._distances_km) * weights[rows, None]
+
+        step = 1 + _TABLE_VALUES_PER_PIECE // len(self._distances_km)
+        run_pieces(fill, [slice(n, n + step) for n in range(0, self.even_count, step)], "Green's functions")
+
+    def limits(self, omega: complex | Array, paths_km: Array) -> Array:
+        """The wavenumbers above which nothing crosses these paths."""
+        return evanescent_limit(self._model, omega, paths_km, self._decay)
+
+    def quadrature(self, omega: complex, limit: float) -> tuple[Array, Array]:
+        """Wavenumbers in rad/km up to `limit`, and weighted Bessel values (order, wavenumber, distance).
+
+        The rule holds for all frequencies up to `omega`.
+        """
+        count = self._count_below(min(guided_wave_limit(self._model, omega), limit))
         k, table = self._k[:count], self._table[:, :count]
-        if limits.max() > k[-1]:
-            tail_k, tail_table = self._tail(len(k), k[-1], limits.max())
-            k, table = np.concatenate([k, tail_k]), np.concatenate([table, tail_table], axis=1)
-        return Quadrature(k, table, np.minimum(np.searchsorted(k, limits) + 1, len(k)))
-
-    def _limits(self, omega: complex) -> Array:
-        return evanescent_limit(self._model, omega, self._paths_km, self._decay)
+        if limit <= k[-1]:
+            return k, table
+        tail_k, tail_table = self._tail(len(k), k[-1], limit)
+        return np.concatenate([k, tail_k]), np.concatenate([table, tail_table], axis=1)
 
     def _count_below(self, k: float) -> int:
         return int(k * self._radius_km / np.pi) + 8
@@ -121,4 +144,5 @@ class WavenumberSampler:
         taper = special.ndtr(self._taper_sigmas - np.outer(k - start, self._distances_km) / self._taper_phase)
         # Rescaled to start at exactly 1: a step, however small, would ring.
         taper /= special.ndtr(self._taper_sigmas)
+        taper[taper < 1e-12] = 0  # Single precision would make slow denormals of these.
         return k, bessel_table(k, self._distances_km) * (weights[:, None] * taper)
