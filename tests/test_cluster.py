@@ -1,5 +1,6 @@
 """On a real Dask scheduler with two worker processes, all on loopback."""
 
+import importlib
 import json
 import os
 import signal
@@ -186,6 +187,19 @@ with on_cluster({address!r}):
     outcomes = run(address, partial(jobs.logged, str(tmp_path), 0.2), range(30))
     assert np.array_equal(outcomes, [jobs.expected(n) for n in range(30)])
     assert [piece for piece, _ in jobs.calls(tmp_path) if piece < 8] == list(range(8))
+
+
+def test_workers_that_lack_a_module_say_so(address, tmp_path, monkeypatch):
+    (tmp_path / "only_here.py").write_text("def work(piece):\n    return piece\n")
+    monkeypatch.syspath_prepend(tmp_path)
+    with pytest.raises(InputError, match="lacks only_here"):
+        run(address, importlib.import_module("only_here").work, [1])
+
+
+def test_the_ports_of_the_dashboard_and_of_a_worker_are_refused(address, cluster):
+    for wrong in f"127.0.0.1:{cluster.scheduler.http_server.port}", next(iter(cluster.scheduler.workers)):
+        with pytest.raises(InputError, match="Dask scheduler"):
+            run(wrong, jobs.same, [1])
 
 
 def test_workers_with_other_code_are_refused(address, monkeypatch):
