@@ -51,7 +51,7 @@ class SlipBasis:
 
     @property
     def shape(self) -> tuple[int, int, int]:
-        return self.windows, *self.rakes.shape
+        return self.windows, len(self.rakes), self.rakes.shape[1]
 
     @property
     def size(self) -> int:
@@ -135,7 +135,8 @@ def _basis(name: str, project: Project, earth: LayeredModel) -> SlipBasis:
     cell_km = float(np.clip(resolved_km, finest_km, coarsest_km))
     faults = tuple(_plane(segment, hypocentre, segment.cell_km or cell_km) for segment in segments.values())
 
-    windows, step_s, velocities = 1, 1.0, (math.inf,)
+    windows, step_s = 1, 1.0
+    velocities: tuple[float, ...] = (math.inf,)
     if top_hz:
         slip_time_s = _SLIP_TIME_SHARE * math.sqrt(area_km2) / vs_km_s
         most = method.time_windows or _MOST_DEFAULT_WINDOWS

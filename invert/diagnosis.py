@@ -7,7 +7,7 @@ from asperity.errors import warn
 
 from .fitting import Fit
 from .searches.refinement import parameters_of
-from .searches.smoothing import DEFAULT_MOMENT_DAMPING, moment_price
+from .searches.smoothing import DEFAULT_MOMENT_DAMPING, damped
 from .smoothing import OuterSides
 
 _POOR_FIT = 0.5
@@ -63,10 +63,9 @@ def _check_slip(fit: Fit) -> None:
 
 def _check_moment(fit: Fit) -> None:
     problem = fit.problem
-    price = moment_price(problem, fit.undamped, DEFAULT_MOMENT_DAMPING)
     trials = (
         problem.solve(fit.beta0 / 3, fit.curves.start_near(fit.beta0 / 3)),
-        problem.solve(fit.beta0, fit.undamped, price),
+        damped(problem, fit.beta0, fit.undamped, DEFAULT_MOMENT_DAMPING)[0],
     )
     high_nm, low_nm = (problem.system.basis.moment_nm(problem.system.reduction.expand(x)) for x in trials)
     if high_nm > _LOOSE_MOMENT_RATIO * low_nm:

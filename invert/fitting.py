@@ -19,7 +19,7 @@ from .reduction import Reduction
 from .responses import offset_responses, record_responses
 from .searches import clocks
 from .searches.refinement import refined
-from .searches.smoothing import DEFAULT_MOMENT_DAMPING, TradeOff, moment_price, trade_off
+from .searches.smoothing import DEFAULT_MOMENT_DAMPING, TradeOff, damped, trade_off
 from .smoothing import Roughness
 from .solvers import matrix_free
 from .system import System
@@ -107,8 +107,7 @@ def fit(system: System, method: Method) -> Fit:
     # A given beta0 asks for the classical objective, and a given moment needs no price.
     automatic = DEFAULT_MOMENT_DAMPING * (method.beta0 is None and not method.moment_nm)
     damping = automatic if method.moment_damping is None else method.moment_damping
-    price = moment_price(problem, undamped, damping)
-    unknowns = problem.solve(beta0, undamped, price)
+    unknowns, price = damped(problem, beta0, undamped, damping)
 
     if unknowns.any() and problem.system.reduction.size < system.basis.size:
         start = problem.system.reduction.expand(unknowns)

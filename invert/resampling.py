@@ -15,7 +15,7 @@ from greens.cache import cached
 
 from .fitting import Fit
 from .problem import Price, Prior, Problem
-from .searches.smoothing import moment_price
+from .searches.smoothing import damped
 from .solvers import active_set
 
 FEWEST_STATIONS = 3
@@ -79,9 +79,13 @@ class _StationSums:
         for normal, (*counts, beta0, per_nm, rebate) in zip(
             draws[:, :-3].astype(np.float32) @ self.normal, draws, strict=True
         ):
-            matrix = normal.reshape(size, size)
+            matrix = self.prior.add_to(normal.reshape(size, size), beta0)
             target = Price(per_nm, rebate).target(counts @ self.projected, self.prior)
-            solutions.append(active_set.minimize(self.prior.add_to(matrix, beta0), target, self.start))
+            try:
+                solutions.append(active_set.minimize(matrix, target, self.start))
+            except active_set.SolverError:  # Rounding has cost more than the smoothing gives.
+                matrix.flat[:: size + 1] *= 1 + 20 * active_set.SINGLE_PRECISION_RIDGE
+                solutions.append(active_set.minimize(matrix.astype(float), target, self.start))
         return solutions
 
 
@@ -95,8 +99,7 @@ class Resampler:
             min(most_unknowns, math.sqrt(_MOST_BYTES / 4 / len(self.stations)))
         )
         undamped = fit.undamped if problem is fit.problem else problem.solve(fit.beta0)
-        self.price = moment_price(problem, undamped, fit.moment_damping)
-        start = problem.solve(fit.beta0, undamped, self.price)
+        start, self.price = damped(problem, fit.beta0, undamped, fit.moment_damping)
         self._sums = _StationSums(*_by_station(problem, self._station_of_row), problem.prior, start)
         # Draws are stated against the final solution, which may have more unknowns or constraints.
         self._scale = fit.system.basis.moment_nm(fit.unknowns) / self._moment_nm(self._slip_m([start]))[0]

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
+from numpy.typing import ArrayLike
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
@@ -118,7 +119,7 @@ def _outline(fault: Fault) -> tuple[Array, ...]:
     aspect = fault.cell_width_km / fault.cell_length_km
     # A top edge nearer to the surface than half a cell is free to slip, as the surface is.
     breaks_surface = fault.top_km < 0.5 * fault.cell_width_km * np.sin(np.radians(fault.dip))
-    sides = [
+    sides: list[tuple[ArrayLike, ...]] = [
         (index[0], along[index[0]], 0.0, 1 / aspect, breaks_surface),
         (index[-1], along[index[-1]], fault.width_km, 1 / aspect, False),
         (index[:, 0], 0.0, down[index[:, 0]], aspect, False),

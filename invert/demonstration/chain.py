@@ -65,7 +65,7 @@ def _comparison(truth: Truth, result: Result) -> list[tuple[str, str, str]]:
 def _overview_figure(truth: Truth, details: Details) -> Figure:
     found = details.candidates[0].model
     figure = new_figure(5.2, 9.0)
-    top, bottom = figure.subfigures(2, 1, height_ratios=[1, 1.35])
+    top, bottom = figure.subfigures(2, 1, squeeze=False, height_ratios=[1, 1.35])[:, 0]
     scan, *slips = top.subplots(1, 3, width_ratios=[1.35, 1, 1])
     sheet = next(s for s in details.fit.system.data.sheets if s.trace.id.endswith("MIS..SHE"))
     digitize.plot_path(sheet, scan)

@@ -22,7 +22,7 @@ from ..basis import SlipBasis, candidate_bases
 from ..pipeline import check_size
 from ..project import Project, Waveforms
 from ..records.channels import Channel, Inputs, read_channels
-from ..records.dataset import Dataset, read_earth
+from ..records.dataset import Dataset, is_flat, read_earth
 from ..records.offsets import read_offsets
 from ..records.preparation import arrivals_s, prepare_record
 from ..records.record import Record
@@ -143,7 +143,7 @@ def _check_channel(
         record = prepare_record(channel, block, project, earth)
     except InputError as error:
         return replace(row, flags={"unusable": str(error)})
-    if not (record.observed.any() and any(len(piece) and np.ptp(piece.data) for piece in channel.pieces)):
+    if is_flat(channel, record):
         return replace(row, flags={"dead": "it is flat, and the inversion leaves it out"})
     row = replace(row, record=record)
     row.flags.update(own_flags(row, block, is_displacement=not channel.sensor.slope))

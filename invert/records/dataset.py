@@ -9,7 +9,7 @@ from digitize import Digitized
 from greens import LayeredModel
 
 from ..project import Project
-from .channels import Inputs, read_channels
+from .channels import Channel, Inputs, read_channels
 from .offsets import OffsetSet, read_offsets
 from .preparation import prepare_record
 from .record import Record
@@ -22,6 +22,10 @@ class Dataset:
     records: tuple[Record, ...]
     offsets: tuple[OffsetSet, ...]
     sheets: tuple[Digitized, ...]
+
+
+def is_flat(channel: Channel, record: Record) -> bool:
+    return not (record.observed.any() and any(len(piece) and np.ptp(piece.data) for piece in channel.pieces))
 
 
 def read_earth(project: Project, inputs: Inputs) -> LayeredModel:
@@ -41,13 +45,10 @@ def read_dataset(project: Project, inputs: Inputs, earth: LayeredModel) -> Datas
             for channel in channels:
                 with located(channel.trace.id):
                     record = prepare_record(channel, block, project, earth)
-                if (
-                    any(len(piece) and np.ptp(piece.data) for piece in channel.pieces)
-                    and record.observed.any()
-                ):
-                    prepared.append(record)
-                else:
+                if is_flat(channel, record):
                     warn(f"{channel.trace.id} is flat, so it is left out.")
+                else:
+                    prepared.append(record)
             if not prepared:
                 raise InputError("all its records are flat. Check the files.")
         records += rotated(prepared)

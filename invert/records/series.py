@@ -1,6 +1,6 @@
 """A channel's samples around the window, checked and timed from the origin."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 from obspy import Stream, UTCDateTime
@@ -74,11 +74,8 @@ def paper_series(
     if not ((usable_s > needed_s[0]) & (usable_s < needed_s[1])).any():
         raise _misses_window(channel, origin)
     before = max(int(np.ceil((start_s - needed_s[0]) / dt)), 0)
-    padding = {
-        "values": np.pad(series.values, (before, 0)),
-        "unusable": np.pad(unusable, (before, 0), constant_values=True),
-    }
-    return replace(series, start_s=start_s - before * dt, **padding).between(-np.inf, usable_s[-1])
+    padded = np.pad(series.values, (before, 0)), np.pad(unusable, (before, 0), constant_values=True)
+    return Series(start_s - before * dt, dt, *padded).between(-np.inf, usable_s[-1])
 
 
 def _misses_window(channel: Channel, origin: UTCDateTime) -> InputError:

@@ -1,6 +1,7 @@
 """The curves behind each automatic choice."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
@@ -31,7 +32,7 @@ def _plain_logarithm(axes: Axes) -> None:
 def trade_off_figure(details: Details) -> Figure:
     fit, curves = details.fit, details.fit.curves
     figure, panels = _grid(3 + bool(fit.velocity_misfits.size))
-    line = {"marker": "o", "ms": 2.5, "color": OBSERVED_COLOUR}
+    line: dict[str, Any] = {"marker": "o", "ms": 2.5, "color": OBSERVED_COLOUR}
     panels[0].plot(curves.beta0, curves.abic - curves.abic.min(), **line)
     panels[0].set(xlabel="beta0", ylabel="ABIC less its minimum")
     panels[1].plot(curves.misfit, curves.roughness, **line)

@@ -120,7 +120,7 @@ class ClockSearch:
         rows = system.offset_rows()
         offsets = system.observed[len(system.observed) - len(rows) :]
         self._normal, self._projected = rows.T @ rows, offsets @ rows
-        self._energy, self._prior = offsets @ offsets, prior
+        self._energy, self._prior = float(offsets @ offsets), prior
         self._count = DATA_PER_RECORD * len(system.data.records)
         self._best = self._search()
 
@@ -202,7 +202,9 @@ class ClockSearch:
         trial, pattern = best.choices[place]
         trials = trial - trial % len(clock.shifts_s) + np.arange(len(clock.shifts_s))
         opposite = np.flatnonzero((clock.flips != clock.flips[pattern]).all(axis=1))
-        states = [[self._changed(best, place, (t, p)) for t in trials] for p in (pattern, *opposite)]
+        states = [
+            [self._changed(best, place, (int(t), int(p))) for t in trials] for p in (pattern, *opposite)
+        ]
         misfit, cost = (
             np.array([[getattr(s, key) for s in row] for row in states]) for key in ("misfit", "cost")
         )

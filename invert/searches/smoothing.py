@@ -9,13 +9,17 @@ from asperity.arrays import Array
 from asperity.progress import track
 
 from ..problem import MODEL_ERROR_SHARE, Price, Problem
-from ..solvers.active_set import cholesky, minimize
+from ..solvers.active_set import SolverError, cholesky, minimize
 from ..system import System
 
 BETA0_VALUES = np.geomspace(10, 0.01, 13)
 # ABIC knows nothing of positivity, which smooths already. So it may raise the least misfit by this much only.
 MOST_MISFIT_RATIO = 1.5
-DEFAULT_MOMENT_DAMPING = 0.4
+# On a fault that is too large the least misfit is overfitted, so that rule never pulls beta0 below this.
+_ALWAYS_AFFORDABLE_BETA0 = 1.0
+# Leaves no bias on synthetic ruptures in a perturbed earth, inverted on faults 2.3 times too large.
+DEFAULT_MOMENT_DAMPING = 0.5
+_MOST_REPRICINGS = 4
 _REGULAR_SHARE = 1e-5
 
 
@@ -36,7 +40,12 @@ class TradeOff:
         fine = np.geomspace(self.beta0[-1], self.beta0[0], 200)
         log_beta0, floored = np.log(self.beta0[::-1]), self.misfit[::-1] + MODEL_ERROR_SHARE
         affordable = fine[np.interp(np.log(fine), log_beta0, floored) <= MOST_MISFIT_RATIO * floored.min()]
-        return float(min(np.exp(lowest_point(log_beta0, self.abic[::-1])), affordable.max(initial=fine[0])))
+        return float(
+            min(
+                np.exp(lowest_point(log_beta0, self.abic[::-1])),
+                affordable.max(initial=_ALWAYS_AFFORDABLE_BETA0),
+            )
+        )
 
     def start_near(self, beta0: float) -> Array:
         return self.solutions[np.abs(self.beta0 - beta0).argmin()]
@@ -46,10 +55,21 @@ def trade_off(problem: Problem, values: Array = BETA0_VALUES) -> TradeOff:
     """In single precision, and each solution from the last, which leaves a few steps of the active set."""
     solutions: list[Array] = []
     determinants = []
+    precision: type = np.float32
+
+    def at(beta0: float, precision: type) -> tuple[Array, float]:
+        matrix = problem.matrix(beta0, precision)
+        return minimize(matrix, problem.projected, solutions[-1] if solutions else None), log_determinant(
+            matrix
+        )
+
     for beta0 in track(values, "Choosing the smoothing"):
-        matrix = problem.matrix(beta0, np.float32)
-        solutions.append(minimize(matrix, problem.projected, solutions[-1] if solutions else None))
-        determinants.append(log_determinant(matrix))
+        try:
+            solution, determinant = at(beta0, precision)
+        except SolverError:  # The smoothing has become too weak for single precision.
+            solution, determinant = at(beta0, precision := np.float64)
+        solutions.append(solution)
+        determinants.append(determinant)
     residuals = problem.system.observed - np.array(solutions) @ problem.design.T
     count = independent_count(problem.system, residuals[len(solutions) // 2])
     misfit = (residuals**2).sum(axis=1) / problem.energy
@@ -100,16 +120,20 @@ def independent_count(system: System, residual: Array) -> float:
     return count
 
 
-def moment_price(problem: Problem, undamped: Array, damping: float) -> Price:
-    """The price at which 1 % more moment, for the same amplitudes, must remove `damping` % of the misfit.
+def damped(problem: Problem, beta0: float, undamped: Array, damping: float) -> tuple[Array, Price]:
+    """The solution at which 1 % more moment, for the same amplitudes, must remove `damping` % of the misfit.
 
     Band-passed records hardly see slow slip, and positivity lets it soak up errors of the earth model.
     The price follows the misfit, so data that are fitted well keep their moment.
     """
-    if not undamped.any():
-        return Price()
-    cost = damping * problem.misfit(undamped) * problem.energy
-    return Price(cost / (problem.prior.moment @ undamped), cost / (2 * problem.projected @ undamped))
+    unknowns, price, cost = undamped, Price(), damping * problem.misfit(undamped) * problem.energy
+    for _ in range(_MOST_REPRICINGS if cost and undamped.any() else 0):
+        moment_nm = problem.prior.moment @ unknowns
+        price = Price(cost / moment_nm, cost / (2 * problem.projected @ undamped))
+        unknowns = problem.solve(beta0, unknowns, price)
+        if problem.prior.moment @ unknowns > 0.98 * moment_nm or not unknowns.any():
+            break
+    return unknowns, price
 
 
 def lowest_point(x: Array, y: Array) -> float:

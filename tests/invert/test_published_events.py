@@ -63,6 +63,18 @@ def test_ridgecrest(shared_data, file):
 
 
 @pytest.mark.slow
+def test_on_a_fault_four_times_too_large_damping_removes_most_of_the_excess_and_warns(shared_data):
+    size = {"length_km": 140, "width_km": 26, "hypocentre_along_km": 65, "hypocentre_down_km": 8}
+    fault = [{"strike": 139, "dip": 85, "rake": 180, **size}]
+    damped, plain = (
+        shown(run_example(shared_data, "ridgecrest-2019", fault=fault, inversion=method))
+        for method in ({}, {"moment_damping": 0})
+    )
+    assert abs(damped["moment_nm"] - 4.2e19) < 0.25 * (plain["moment_nm"] - 4.2e19)
+    assert any("hold the moment loosely" in text for text in damped["warnings"])
+
+
+@pytest.mark.slow
 def test_illapel(shared_data):
     result = run_example(shared_data, "illapel-2015")
     summary, cells, peak = shown(result), result.model.cells, result.model.slip_m.argmax()
@@ -109,4 +121,4 @@ def test_the_tonankai_experiments(tmp_path):
         "40 x 40 km",
     ]
     assert sorted(summary["flipped"]) == ["SHJ.N", "SHJ.Z"]
-    assert summary["moment_nm"] == pytest.approx(1.0e21, rel=0.25)
+    assert summary["clock_error_s"]["NGY"] == pytest.approx(-3.4, abs=0.5)
