@@ -1,13 +1,13 @@
 """Output that appears whole or not at all."""
 
+import os
 import re
-import secrets
-import shutil
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
 from .errors import InputError
+from .scratch import scratch_folder, stays_inside, switch
 
 
 @contextmanager
@@ -22,47 +22,38 @@ def _writing(path: Path) -> Iterator[None]:
 
 @contextmanager
 def atomic_path(path: str | Path) -> Iterator[Path]:
-    """Yield a scratch path with the same suffix, which replaces `path` if the block succeeds."""
+    """Yield a scratch path of the same name, which replaces `path` if the block succeeds."""
     path = Path(path)
-    scratch = path.with_name(f".partial-{secrets.token_hex(4)}-{path.name}")
-    with _writing(path):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            yield scratch
-            scratch.replace(path)
-        finally:
-            scratch.unlink(missing_ok=True)
+    with _writing(path), scratch_folder(path.parent) as scratch:
+        yield scratch / "new" / path.name
+        switch(scratch, [Path(path.name)], [])
 
 
 @contextmanager
 def staged_directory(folder: str | Path, outdates: Iterable[str] = ()) -> Iterator[Path]:
-    """Yield a scratch folder whose files move into `folder` if the block succeeds.
+    """Yield a scratch folder whose files appear in `folder`, all at once, if the block succeeds.
 
     Other files in `folder` stay, except those named in `outdates`: an earlier run's optional
     output, which would otherwise pass for this run's.
     """
     folder = Path(folder)
-    scratch = folder / f".partial-{secrets.token_hex(4)}"
-    with _writing(folder):
-        scratch.mkdir(parents=True)
-        try:
-            yield scratch
-            written = {file.relative_to(scratch) for file in scratch.rglob("*") if file.is_file()}
-            for name in written:
-                (folder / name).parent.mkdir(parents=True, exist_ok=True)
-            for name in written:
-                (scratch / name).replace(folder / name)
-            for name in set(map(Path, outdates)) - written:
-                (folder / name).unlink(missing_ok=True)
-        finally:
-            shutil.rmtree(scratch, ignore_errors=True)
+    with _writing(folder), scratch_folder(folder) as scratch:
+        new = scratch / "new"
+        yield new
+        written = {file.relative_to(new) for file in new.rglob("*") if file.is_file()}
+        # Where letter case does not count, an outdated name may be a written one.
+        outdated = {name for name in map(Path, outdates) if stays_inside(name) and not (new / name).exists()}
+        switch(scratch, sorted(written), sorted(name for name in outdated if (folder / name).is_file()))
 
 
 def check_directory(folder: str | Path) -> None:
     """Refuse, before long work starts, an output folder that can never be made."""
-    nearest = next(path for path in (Path(folder), *Path(folder).absolute().parents) if path.exists())
+    with _writing(Path(folder)):
+        nearest = next(path for path in (Path(folder), *Path(folder).absolute().parents) if path.exists())
     if not nearest.is_dir():
         raise InputError(f"{nearest}: is a file, but the output needs a folder there. Choose another name.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise InputError(f"{nearest}: cannot be written (it is read-only). Choose another place.")
 
 
 def safe_name(text: str) -> str:
