@@ -9,7 +9,8 @@ from numpy.typing import ArrayLike
 
 from asperity.arrays import Array, frozen
 from asperity.errors import InputError, warn
-from asperity.tables import read_table
+
+from .layer_table import read_layer_rows
 
 COLUMNS = ("top_km", "vp_km_s", "vs_km_s", "density_g_cm3", "qp", "qs")
 
@@ -43,10 +44,11 @@ class LayeredModel:
 
     @classmethod
     def read(cls, path: str | Path, q_reference_hz: float = 1.0) -> "LayeredModel":
-        """From a table with the columns top_km, vp_km_s, vs_km_s, density_g_cm3, qp and qs."""
-        rows = read_table(path, COLUMNS)
-        table = np.array([[row.number(column) for column in COLUMNS] for row in rows])
-        places = [f"{row.place} (layer {n + 1})" for n, row in enumerate(rows)]
+        """From a table with the columns top_km (or thickness_km), vp_km_s, vs_km_s, density_g_cm3, qp and qs.
+
+        Headings may state other units, as in "Thickness (m)" or "Vp [m/s]".
+        """
+        table, places = read_layer_rows(path)
         return cls._checked(table, places, q_reference_hz)
 
     @classmethod

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
 
-from asperity.errors import InputError, located
+from asperity.errors import InputError, located, warn
 from asperity.tables import Row, read_table
 
 from .layers import LayeredModel
@@ -42,23 +42,39 @@ def read_sites(path: str | Path, q_reference_hz: float = 1.0) -> list[Site]:
     Optional columns are `network`, `location`, `sensor_depth_m`, `vs30_m_s` and `model`: a table of the
     site's own layers, whose path starts at this table's folder.
     """
-    read_layers = cache(lambda name: LayeredModel.read(Path(path).parent / name, q_reference_hz))
+    read_layers = cache(
+        lambda name: LayeredModel.read(Path(path).parent / name.replace("\\", "/"), q_reference_hz)
+    )
     sites: dict[tuple[str, str, str, float], Site] = {}
-    for row in read_table(path, ("latitude", "longitude")):
+    rows = read_table(path, ("latitude", "longitude"))
+    depth_column = _depth_column(rows)
+    for row in rows:
         with located(row.place):
             site = Site(
                 _name(row),
                 row.number("latitude"),
                 row.number("longitude"),
-                row.number("sensor_depth_m", 0.0) / 1e3,
+                row.number(depth_column, 0.0) / (1 if depth_column == "depth_km" else 1e3),
                 read_layers(row.text("model")) if row.text("model") else None,
                 row.number("vs30_m_s") if row.text("vs30_m_s") else None,
                 row.text("network"),
-                row.text("location"),
+                "" if row.text("location") == "--" else row.text("location"),
             )
             if sites.setdefault((site.network, site.name, site.location, site.depth_km), site) != site:
                 raise InputError(f"{site.name} stands twice, with different values. Keep one row.")
     return list(sites.values())
+
+
+def _depth_column(rows: list[Row]) -> str:
+    """In a list of stations a plain depth is the sensor's, but elsewhere it may be the bedrock's."""
+    if any(row.text("sensor_depth_m") for row in rows) or not any(row.number("depth_km", 0) for row in rows):
+        return "sensor_depth_m"
+    header = rows[0].header
+    warn(
+        f"{header.place}: '{header.columns['depth_km'].heading}' is taken as the depth of the sensors. "
+        "Name it sensor_depth_m if it is, and otherwise remove it."
+    )
+    return "depth_km"
 
 
 def _name(row: Row) -> str:

@@ -1,34 +1,34 @@
 """Reading a pen's path from a table, a WebPlotDigitizer project or an SVG drawing."""
 
 import json
-import re
 from pathlib import Path
 
 import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import InputError, located
-from asperity.tables import Row, read_table
+from asperity.tables import read_table
 from asperity.text import read_text
 
 from .choice import choose
 from .svg import svg_points
 
 _FARTHEST = 1e6
-_COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error value
+_MAX_DRAWING_BYTES = 256 * 2**20  # A drawing or project may hold its scan.
 
 
 def read_points(path: Path, unit: str = "px", name: str | None = None, width_px: int | None = None) -> Array:
     """Rows of x, y. `name` chooses among several curves; `width_px` is the scan's, to scale a drawing."""
     with located(path):
-        text, kind = read_text(path), path.suffix.lower()
+        kind = path.suffix.lower()
         if kind in (".svg", ".json"):
             if unit != "px":
                 raise InputError("these points are in pixels. Remove points_unit.")
+            text = read_text(path, _MAX_DRAWING_BYTES)
             corner_px = svg_points(text, name, width_px) if kind == ".svg" else _project_points(text, name)
             points = corner_px - 0.5  # both count from the first pixel's corner, not its centre
         else:
-            points = _table_points(path, text, unit)
+            points = _table_points(path, unit)
         if not (np.abs(points) < _FARTHEST).all():
             raise InputError(
                 "a coordinate is not a number that could lie on a sheet. Export the points again."
@@ -38,30 +38,16 @@ def read_points(path: Path, unit: str = "px", name: str | None = None, width_px:
         return points
 
 
-def _table_points(path: Path, text: str, unit: str) -> Array:
-    stripped = (line.replace('"', "").rstrip(" \t,;").strip() for line in text.split("\n"))
-    lines = [(number, line) for number, line in enumerate(stripped, 1) if line and not _COMMENT.match(line)]
-    if lines and re.fullmatch(r"[-+\d.,;\seE]+", lines[0][1]):
-        rows, columns = [_bare_row(f"{path}, line {n}", line) for n, line in lines], ("x", "y")
-    else:
-        if stated := re.search(r"\bx[\W_]{1,2}(px|mm)\b", text, re.IGNORECASE):
-            if stated[1].lower() != unit:
-                raise InputError(f'its header says {stated[1]}. Set points_unit = "{stated[1].lower()}".')
-            columns = f"x_{unit}", f"y_{unit}"
-        else:
-            columns = "x", "curve1" if re.search(r"\bcurve1\b", text, re.IGNORECASE) else "y"
-        rows = read_table(path, columns)
+def _table_points(path: Path, unit: str) -> Array:
+    choices = [(axis, f"{axis}_px", f"{axis}_mm") for axis in "xy"]
+    rows = read_table(path, choices, unnamed=("x", "y"))
+    columns = []
+    for bare, *with_units in choices:
+        present = [name for name in (f"{bare}_{unit}", *with_units, bare) if name in rows[0].header.columns]
+        if (stated := present[0][2:]) not in ("", unit):
+            raise InputError(f'its header says {stated}. Set points_unit = "{stated}".')
+        columns.append(present[0])
     return np.array([[row.number(column) for column in columns] for row in rows])
-
-
-def _bare_row(place: str, line: str) -> Row:
-    """A line of a table without a header, as WebPlotDigitizer exports it."""
-    spaced = line.split()
-    decimal_comma = ";" in line or (len(spaced) == 2 and not spaced[0].endswith(",") and spaced[1][0] != ",")
-    cells = line.split(";") if ";" in line else spaced if decimal_comma else line.split(",")
-    if len(cells) != 2:
-        raise InputError(f"{place}: {len(cells)} values. Give x and y, or add a header that names them.")
-    return Row(place, {"x": cells[0].strip(), "y": cells[1].strip()}, decimal_comma)
 
 
 def _project_points(text: str, name: str | None) -> Array:

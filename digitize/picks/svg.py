@@ -18,6 +18,7 @@ from .choice import choose
 _NUMBER = r"[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?"
 _LABEL = "{http://www.inkscape.org/namespaces/inkscape}label"
 _MOST_STEPS = 400
+_MOST_POINTS = 5_000_000
 
 
 def svg_points(text: str, name: str | None, width_px: int | None) -> Array:
@@ -59,7 +60,7 @@ def _numbers(text: str) -> list[float]:
 
 def _walk(element: ElementTree.Element, outer: Array) -> Iterator[tuple[str, ElementTree.Element, Array]]:
     tag, matrix = element.tag.rpartition("}")[2], outer
-    for kind, arguments in re.findall(r"(\w+)\s*\(([^)]*)\)", element.get("transform", "")):
+    for kind, arguments in re.findall(r"\b(\w++)\s*+\(([^()]*+)\)", element.get("transform", "")):
         matrix = matrix @ _transform(kind, _numbers(arguments)).get_matrix()
     yield tag, element, matrix
     for child in element if tag != "defs" else ():
@@ -88,11 +89,14 @@ def _flatten(commands: str) -> Array:
     pen = RecordingPen()
     parse_path(commands, pen)
     pieces: list[Array] = []
+    count = 0
     for verb, controls in pen.value:
         if verb == "moveTo":
             pieces.append(np.array(controls))
         elif controls:
             polygon = np.vstack([pieces[-1][-1], controls])
             steps = int(np.clip(np.abs(np.diff(polygon, axis=0)).sum(), 16, _MOST_STEPS))
+            if (count := count + steps) > _MOST_POINTS:
+                raise InputError(f"the path is longer than the limit of {_MOST_POINTS:,} points. Split it.")
             pieces.append(BezierSegment(polygon)(np.linspace(0, 1, steps + 1)[1:]))
     return np.vstack(pieces)
