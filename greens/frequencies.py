@@ -16,6 +16,8 @@ MAX_SAMPLES = 1_000_000
 # the whole record, and undoing the damping would amplify that ringing.
 _INTERPOLATOR_SAMPLES = 16.0
 _MIN_PADDING_SAMPLES = 96
+_RINGING_SAMPLES = 5
+_CARRYING_SAMPLES = 3
 
 
 @dataclass(frozen=True)
@@ -73,12 +75,30 @@ class FrequencyGrid:
 
     def samples(self, spectra: Array) -> Array:
         """The `nt` samples of spectra along the last axis."""
+        return self._damped_samples(spectra)[..., : self.nt] * self._undamping
+
+    def impulse_samples(self, spectra: Array) -> Array:
+        """As `samples`, for a response that has energy at Nyquist and is to be convolved with a source.
+
+        Its arrivals ring back past time 0. Cutting that off would spoil the low frequencies, so it is moved
+        onto the first samples, with the weights that extrapolate a smooth source from them.
+        """
+        damped = self._damped_samples(spectra)
+        samples = damped[..., : self.nt] * self._undamping
+        early, powers = np.arange(-_RINGING_SAMPLES, 0.0), np.arange(min(_CARRYING_SAMPLES, self.nt))
+        weights = early[:, None] ** powers @ np.linalg.inv(powers[:, None] ** powers)
+        # The ringing alternates in sign, so Euler's weights sum all of it from its last few samples.
+        euler = special.binom(_RINGING_SAMPLES, np.arange(_RINGING_SAMPLES)).cumsum() / 2**_RINGING_SAMPLES
+        weights *= (euler * np.exp(self.damping_per_s * self.dt * early) / self.dt)[:, None]
+        samples[..., powers] += damped[..., -_RINGING_SAMPLES:] @ weights
+        return samples
+
+    def _damped_samples(self, spectra: Array) -> Array:
         nyquist = self.padded_nt // 2
         folded = spectra[..., : nyquist + 1] * self._roll_off[: nyquist + 1]
         images = (spectra[..., nyquist:] * self._roll_off[nyquist:]).conj()
         folded[..., nyquist + 1 - images.shape[-1] :] += images[..., ::-1]
-        damped = fft.irfft(folded, self.padded_nt)[..., : self.nt]
-        return damped * (np.exp(self.damping_per_s * self.times_s) / self.dt)
+        return fft.irfft(folded, self.padded_nt)
 
     def evaluation(self, times_s: Array) -> Array:
         """A matrix (frequency, time): the real part of its product with spectra is the signal."""
@@ -86,8 +106,13 @@ class FrequencyGrid:
         return weights[:, None] * np.exp(1j * np.outer(self.omega, times_s))
 
     @cached_property
+    def _undamping(self) -> Array:
+        return np.exp(self.damping_per_s * self.times_s) / self.dt
+
+    @cached_property
     def _roll_off(self) -> Array:
-        return special.ndtr((np.pi - self.omega.real * self.dt) * _INTERPOLATOR_SAMPLES)
+        # At complex frequency, so that the interpolator does not depend on the damping.
+        return special.ndtr((np.pi - self.omega * self.dt) * _INTERPOLATOR_SAMPLES)
 
 
 class StaticGrid(FrequencyGrid):

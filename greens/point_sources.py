@@ -23,7 +23,8 @@ class GreensFunctions:
     """The ten fundamentals on a grid of source depths and distances.
 
     `traces` is (depth, distance, fundamental, sample): the velocity in m/s for a step of 1 N m at
-    time 0. `fundamentals` names its third axis; docs/greens.md says how they combine.
+    time 0, to be convolved with a source. `fundamentals` names its third axis; docs/greens.md says how
+    they combine.
     """
 
     fundamentals: ClassVar[tuple[str, ...]] = FUNDAMENTALS
@@ -59,7 +60,7 @@ def compute(
     step = 1 + _SAMPLES_PER_PIECE // nt
 
     def fill(first: int) -> None:
-        samples[first : first + step] = grid.samples(rows[first : first + step])
+        samples[first : first + step] = grid.impulse_samples(rows[first : first + step])
 
     run_pieces(fill, range(0, len(rows), step), "Green's functions")
     return GreensFunctions(frozen(depths), frozen(distances), dt, traces)

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from cutde import halfspace
 from dislocations import misfit
+from scipy import special
 from scipy.integrate import cumulative_trapezoid
 
 import greens
@@ -116,3 +117,12 @@ def test_permanent_displacement_matches_cutde(depth_km, receivers_km):
     error = misfit(ours[..., -1], theirs)
     print(f"permanent displacement, source at {depth_km} km: {error:.1e}")
     assert error < (3e-3 if depth_km == 0 else 1e-3)
+
+
+def test_traces_keep_their_low_frequencies_when_waves_arrive_at_once():
+    distances = [0.6, 1.5, 4.0]  # P takes 2, 5 and 13 samples.
+    result = greens.compute(HALF_SPACE, [DEEP_KM], distances, NT, DT, receiver_depth_km=DEEP_KM)
+    velocity = result.traces[0, :, result.fundamentals.index("RV")]
+    moment = special.ndtr(np.arange(NT) / 3 - 6)
+    ours = [DT * np.convolve(trace, moment)[:NT] for trace in velocity]
+    assert misfit(ours, [full_space_m(np.diag([0, 0, 1]), [r, 0, 0], pulse)[0] for r in distances]) < 3e-3
