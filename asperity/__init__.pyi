@@ -9,7 +9,6 @@ from .fault import Fault as Fault
 from .fault import Hypocentre as Hypocentre
 from .formats import cannot_hold as cannot_hold
 from .formats import read_model as read_model
-from .formats import writable_formats as writable_formats
 from .plots.kinds import plot_model as plot_model
 from .slip_model import SlipModel as SlipModel
 from .slip_rate import SlipHistory as SlipHistory

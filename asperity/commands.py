@@ -43,14 +43,12 @@ def convert(
             "geojson or quakeml."
         ),
     ] = None,
-    rupture_velocity: Annotated[
-        float | None, Option(help="Spread a front from the hypocentre, in km/s.")
-    ] = None,
-    rise_time: Annotated[
-        float | None, Option(help="Slip with a triangular rate that lasts so many s.")
+    rupture_velocity_km_s: Annotated[float | None, Option(help="Spread a front from the hypocentre.")] = None,
+    rise_time_s: Annotated[
+        float | None, Option(help="Slip with a triangular rate that lasts so long.")
     ] = None,
     hypocentre: Annotated[
-        tuple[float, float, float] | None, Option(metavar="LAT LON KM", help="Set the hypocentre.")
+        tuple[float, float, float] | None, Option(metavar="LAT LON DEPTH_KM", help="Set the hypocentre.")
     ] = None,
     time: Annotated[str | None, Option(help="Set the origin time, as 1995-01-16T20:46:52Z.")] = None,
     rigidity_gpa: Annotated[float | None, Option(help="Set one rigidity, and with it the moment.")] = None,
@@ -72,7 +70,7 @@ def convert(
             whole_nm, slip = slip.moment_nm, asperity.trim(slip)
             print(f"Trimming leaves {slip.moment_nm:.4g} of {whole_nm:.4g} N m.")
         slip = slip if cell_km is None else asperity.regrid(slip, cell_km)
-        slip = asperity.with_timing(slip, rupture_velocity, rise_time)
+        slip = asperity.with_timing(slip, rupture_velocity_km_s, rise_time_s)
     slip.write(output, format)
     print(f"Wrote {output} as {format}.")
     if lost := asperity.cannot_hold(slip, format):
@@ -96,7 +94,7 @@ def plot(
 def characterize(
     model: Model,
     output: FigureFile = None,
-    shallow_km: Annotated[float | None, Option(help="Search above and below this depth apart.")] = None,
+    shallow_depth_km: Annotated[float | None, Option(help="Search above and below this depth apart.")] = None,
     split_ratio: Annotated[
         float, Option(help="Split an asperity at a row or column under this times the mean.")
     ] = 1.5,
@@ -106,7 +104,7 @@ def characterize(
     """Trim a slip model and find its asperities, after Somerville et al. (1999)."""
     slip = asperity.read_model(model)
     with located(model):
-        result = asperity.characterize(slip, shallow_km, split_ratio, vs_km_s)
+        result = asperity.characterize(slip, shallow_depth_km, split_ratio, vs_km_s)
     if output is not None:
         _save(result.figure(), output)
     _print(result.summary(), as_json)
@@ -132,7 +130,7 @@ def background(
         float | None, Option(help="For zones without the property max_magnitude.")
     ] = None,
     min_magnitude: Annotated[float, Option(help="The smallest magnitude.")] = 5.0,
-    spacing_degrees: Annotated[float, Option(help="The spacing of the grid nodes.")] = 0.1,
+    spacing_deg: Annotated[float, Option(help="The spacing of the grid nodes.")] = 0.1,
     seed: Annotated[int, Option(help="Seeds the shuffle of strikes among magnitudes.")] = 0,
 ) -> None:
     """Make background sources whose strikes follow the mapped faults, after Koyama et al."""
@@ -141,7 +139,7 @@ def background(
         zones,
         max_magnitude=max_magnitude,
         min_magnitude=min_magnitude,
-        spacing_degrees=spacing_degrees,
+        spacing_deg=spacing_deg,
         seed=seed,
     )
     sources.write(output)

@@ -1,7 +1,6 @@
 from .batch import digitize_to_files as digitize_to_files
 from .digitized import Digitized as Digitized
 from .digitized import digitize_sheet as digitize_sheet
-from .instrument.free_oscillation import FreeOscillation as FreeOscillation
 from .instrument.free_oscillation import fit_free_oscillation as fit_free_oscillation
 from .instrument.pendulum import Pendulum as Pendulum
 from .instrument.pendulum import pendulum_of as pendulum_of

@@ -15,15 +15,15 @@ from .trace_files import FORMATS, format_of, write_files
 
 
 def digitize_to_files(
-    source: str | PathLike[str], output: str | PathLike[str], file_format: str | None = None
+    source: str | PathLike[str], output: str | PathLike[str], format: str | None = None
 ) -> dict[Path, Digitized]:
     """Write each sheet's trace, its StationXML and a picture to check it by. Returns the results by file.
 
     `source` is a sheet file or a folder of them. `output` is a folder, or for one sheet the trace's own name.
-    `file_format` is "mseed" or "sac". A bad sheet does not hold up the others: they are written first, and
+    `format` is "mseed" or "sac". A bad sheet does not hold up the others: they are written first, and
     then one InputError lists all that failed.
     """
-    targets = _targets(Path(source), Path(output), file_format)
+    targets = _targets(Path(source), Path(output), format)
     outcomes = run_pieces(_try_sheet, list(targets), "Following the pen")
     written, faults = {}, []
     for (sheet, target), outcome in track(list(zip(targets.items(), outcomes, strict=True)), "Writing"):
@@ -40,12 +40,12 @@ def digitize_to_files(
     return written
 
 
-def _targets(source: Path, output: Path, file_format: str | None) -> dict[Path, Path]:
-    if file_format not in (None, "mseed", "sac"):
-        raise InputError(f"the format '{file_format}' is not known. Choose mseed or sac.")
+def _targets(source: Path, output: Path, format: str | None) -> dict[Path, Path]:
+    if format not in (None, "mseed", "sac"):
+        raise InputError(f"the format '{format}' is not known. Choose mseed or sac.")
     if not source.is_dir() and output.suffix and not output.is_dir():
-        if format_of(output) != FORMATS.get(f".{file_format}", format_of(output)):
-            raise InputError(f"{output}: is not the name of a {file_format} file. Leave out the format.")
+        if format_of(output) != FORMATS.get(f".{format}", format_of(output)):
+            raise InputError(f"{output}: is not the name of a {format} file. Leave out the format.")
         check_directory(output.parent)
         return {source: output}
     if output.suffix.lower() in FORMATS and not output.is_dir():
@@ -54,7 +54,7 @@ def _targets(source: Path, output: Path, file_format: str | None) -> dict[Path, 
     sheets = sorted(source.glob("[!.]*.[tT][oO][mM][lL]")) if source.is_dir() else [source]
     if not sheets:
         raise InputError(f"{source}: holds no sheet files (*.toml). Make one with `asperity edit IMAGE`.")
-    return {sheet: output / f"{sheet.stem}.{file_format or 'mseed'}" for sheet in sheets}
+    return {sheet: output / f"{sheet.stem}.{format or 'mseed'}" for sheet in sheets}
 
 
 def _try_sheet(path: Path) -> Digitized | InputError:

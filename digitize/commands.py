@@ -12,15 +12,13 @@ app = typer.Typer()
 def digitize(
     sheets: Annotated[Path, typer.Argument(help="A sheet file (TOML), or a folder of them.")],
     output: Annotated[Path, typer.Option("-o", "--output", help="TRACE.mseed, TRACE.sac, or a folder.")],
-    file_format: Annotated[
-        str | None, typer.Option("--format", help="For a folder: mseed (the default) or sac.")
-    ] = None,
+    format: Annotated[str | None, typer.Option(help="For a folder: mseed (the default) or sac.")] = None,
 ) -> None:
     """Turn scanned sheets into traces, with StationXML and a picture to check each by."""
     from .batch import digitize_to_files
     from .quality import describe
 
-    for path, result in digitize_to_files(sheets, output, file_format).items():
+    for path, result in digitize_to_files(sheets, output, format).items():
         print(f"{path}: {describe(result.trace)}")
 
 

@@ -34,8 +34,8 @@ def init(
     dip: Annotated[float | None, Option(help="Of that plane.")] = None,
     rake: Annotated[float | None, Option(help="On that plane.")] = None,
     name: Annotated[str | None, Option(help="The event's name.")] = None,
-    model: Annotated[
-        Path | None, Option(help="A table of layers. Without it, generic ones are written.")
+    layers: Annotated[
+        Path | None, Option(help="The table of layers. Without it, generic ones are written.")
     ] = None,
 ) -> None:
     """Write a first project for a new earthquake, with both nodal planes as candidates."""
@@ -43,7 +43,7 @@ def init(
 
     place = {"latitude": latitude, "longitude": longitude, "depth_km": depth_km}
     source = {"magnitude": magnitude, "strike": strike, "dip": dip, "rake": rake}
-    path = init_project(output, event, model=model, time=time, name=name, **place, **source)
+    path = init_project(output, event, layers=layers, time=time, name=name, **place, **source)
     print(
         f"Wrote {path}. Put records into waveforms/ and StationXML into stations/, or run `asperity fetch`."
     )

@@ -13,7 +13,6 @@ from .measures.jma import jma_intensity as jma_intensity
 from .measures.motion import measure as measure
 from .measures.relations import kanno_2006 as kanno_2006
 from .measures.relations import si_midorikawa_1999 as si_midorikawa_1999
-from .measures.relations import surface_intensity as surface_intensity
 from .motion.synthetics import GroundMotion as GroundMotion
 from .motion.synthetics import ground_motion as ground_motion
 from .motion.synthetics import permanent_displacement as permanent_displacement

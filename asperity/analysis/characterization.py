@@ -137,11 +137,11 @@ def _mean_slip_m(asperities: tuple[Asperity, ...] | list[Asperity]) -> float:
 
 
 def characterize(
-    model: SlipModel, shallow_km: float | None = None, split_ratio: float = 1.5, vs_km_s: float = 3.46
+    model: SlipModel, shallow_depth_km: float | None = None, split_ratio: float = 1.5, vs_km_s: float = 3.46
 ) -> Characterization:
     """Trim the model and find its asperities. Several segments are first laid out as one sheet.
 
-    With `shallow_km`, the rows whose centres lie above that depth are searched apart from the rest,
+    With `shallow_depth_km`, the rows whose centres lie above that depth are searched apart from the rest,
     both against the mean slip of the whole trimmed fault (Tanaka et al. 2018). An asperity is split
     at a row or column whose mean is under `split_ratio` times that mean.
     """
@@ -155,10 +155,12 @@ def characterize(
     sheet = replace(sheet, slip_m=kept.of(sheet.slip_m), top_km=float(sheet.top_km + kept.top * row_km))
     rows, columns = sheet.slip_m.shape
     divide = (
-        0 if shallow_km is None else int((sheet.top_km + (np.arange(rows) + 0.5) * row_km < shallow_km).sum())
+        0
+        if shallow_depth_km is None
+        else int((sheet.top_km + (np.arange(rows) + 0.5) * row_km < shallow_depth_km).sum())
     )
-    if shallow_km is not None and divide in (0, rows):
-        warn(f"the whole trimmed fault lies on one side of {shallow_km:g} km depth.")
+    if shallow_depth_km is not None and divide in (0, rows):
+        warn(f"the whole trimmed fault lies on one side of {shallow_depth_km:g} km depth.")
     asperities = [
         _asperity(sheet, box, shallow)
         for shallow, layer in ((True, Box(0, divide, 0, columns)), (False, Box(divide, rows, 0, columns)))

@@ -94,7 +94,7 @@ def background_sources(
     *,
     max_magnitude: float | None = None,
     min_magnitude: float = 5.0,
-    spacing_degrees: float = 0.1,
+    spacing_deg: float = 0.1,
     seed: int = 0,
 ) -> BackgroundSources:
     """Background sources after Koyama et al., from GeoJSON files of fault traces and zone polygons.
@@ -103,7 +103,7 @@ def background_sources(
     in steps of 0.1, are allotted to the classes by d'Hondt's rule and shuffled among them by `seed`.
     `max_magnitude` serves the zones of the file that state none.
     """
-    if not 1e-4 <= spacing_degrees <= 10 or not 3 <= min_magnitude <= 9 or seed < 0:
+    if not 1e-4 <= spacing_deg <= 10 or not 3 <= min_magnitude <= 9 or seed < 0:
         raise InputError(
             "give a spacing from 0.0001 to 10 degrees, magnitudes from 3 to 9 and a seed from 0."
         )
@@ -112,7 +112,7 @@ def background_sources(
     pieces, random = Pieces.of(traces), np.random.default_rng(seed)
     made: list[ZoneSources] = []
     for zone in zones:
-        nodes, magnitudes = zone.nodes(spacing_degrees), _magnitudes(zone, min_magnitude)
+        nodes, magnitudes = zone.nodes(spacing_deg), _magnitudes(zone, min_magnitude)
         if (count := len(nodes) * len(magnitudes) + sum(each.strike.size for each in made)) > MAX_SOURCES:
             raise InputError(
                 f"{count:,} or more sources are over the limit of {MAX_SOURCES:,}. Use a wider spacing."

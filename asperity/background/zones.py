@@ -52,19 +52,19 @@ class Zone:
             inside |= outer & ~np.any(holes, axis=0)
         return inside
 
-    def nodes(self, spacing_degrees: float) -> Array:
+    def nodes(self, spacing_deg: float) -> Array:
         """Rows of longitude and latitude at the multiples of the spacing that lie in the zone."""
         found = []
         for outer, *_ in self.polygons:
             ring = continuous(outer)
-            first, last = np.floor(ring.min(0) / spacing_degrees), np.ceil(ring.max(0) / spacing_degrees)
+            first, last = np.floor(ring.min(0) / spacing_deg), np.ceil(ring.max(0) / spacing_deg)
             if (count := np.prod(last - first + 1)) > MAX_GRID_POINTS:
                 raise InputError(
                     f"zone {self.name} spans {count:.3g} grid points, over the limit of {MAX_GRID_POINTS:,}. "
                     "Use a wider spacing."
                 )
             grid = np.meshgrid(*(np.arange(start, end + 1) for start, end in zip(first, last, strict=True)))
-            points = spacing_degrees * np.column_stack([each.ravel() for each in grid])
+            points = spacing_deg * np.column_stack([each.ravel() for each in grid])
             found.append(points[self.contains(points)])
         points = np.concatenate(found).round(9)
         points[:, 0] = (points[:, 0] + 180) % 360 - 180

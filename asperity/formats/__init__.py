@@ -47,7 +47,7 @@ def write_model(model: SlipModel, path: str | Path, format: str | None = None) -
         if chosen.needs_timing and model.history is None:
             raise InputError(
                 f"{chosen.name} needs timing, which the model lacks. Give a rupture velocity and a rise time "
-                "(--rupture-velocity and --rise-time, or asperity.with_timing)."
+                "(--rupture-velocity-km-s and --rise-time-s, or asperity.with_timing)."
             )
         if chosen.name not in ("hdf5", "csv"):
             if model.moment_nm == 0:

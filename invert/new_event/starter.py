@@ -41,14 +41,14 @@ def init_project(
     output: str | PathLike[str],
     event_file: str | PathLike[str] | None = None,
     *,
-    model: str | PathLike[str] | None = None,
+    layers: str | PathLike[str] | None = None,
     **event: str | float | datetime | None,
 ) -> Path:
     """Write a commented project with both nodal planes as candidates, and return its path.
 
     `output` is a new .toml file, or a folder for project.toml. `event_file` is QuakeML or a CMTSOLUTION. The
     keywords `time`, `latitude`, `longitude`, `depth_km`, `magnitude` (Mw), `strike`, `dip`, `rake` and `name`
-    replace its values, or stand in for it. `model` is a table of layers; without it, they are generic.
+    replace its values, or stand in for it. `layers` is a table of layers; without it, they are generic.
     """
     path = Path(output) if Path(output).suffix.lower() == ".toml" else Path(output) / "project.toml"
     if path.exists() or path.is_symlink():
@@ -56,12 +56,12 @@ def init_project(
             f"{path}: exists already, and is left as it is. Give another folder, or a new NAME.toml."
         )
     bulletin = _bulletin(event_file, {key: value for key, value in event.items() if value is not None})
-    earth = LayeredModel.from_rows(GENERIC_LAYERS) if model is None else LayeredModel.read(Path(model))
-    text = _render(bulletin, earth, None if model is None else _as_seen_from(path.parent, Path(model)))
+    earth = LayeredModel.from_rows(GENERIC_LAYERS) if layers is None else LayeredModel.read(Path(layers))
+    text = _render(bulletin, earth, None if layers is None else _as_seen_from(path.parent, Path(layers)))
     parse_settings(Draft, tomllib.loads(text))
     with atomic_path(path) as scratch:
         scratch.write_text(text, encoding="utf-8")
-    if model is None:
+    if layers is None:
         warn(f"{path} holds generic layers. Replace them with your region's before you trust the result.")
     if not bulletin.planes:
         warn("no mechanism was given, so the project has no fault yet. `asperity mechanism` finds one.")

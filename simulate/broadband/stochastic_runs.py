@@ -73,7 +73,7 @@ def run_broadband(
     kind: EventKind,
 ) -> str:
     title = "Stochastic ground motion" if crossover_hz is None else "Hybrid broadband ground motion"
-    with results(folder, "broadband", title, {"crossover_hz": crossover_hz, "kind": kind}) as output:
+    with results(folder, "broadband", title, {"crossover_hz": crossover_hz, "event_kind": kind}) as output:
         model, sites = output.read_model(model_path), read_sites(output.noted(sites_path))
         arguments, earthquake = method.read(output), Earthquake.of(model, kind)
         earthquake.expected(10, 600)  # Refuses an unknown kind before the long work.

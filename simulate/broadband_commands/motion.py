@@ -28,13 +28,13 @@ def measure(
     model: Annotated[Path | None, Option(help="Compare with the relations for this slip model.")] = None,
     event: Annotated[Four, Option(metavar="LAT LON DEPTH_KM MW", help="Or for this point source.")] = None,
     sites: Annotated[Path | None, Option(help="The stations' positions and Vs30.")] = None,
-    kind: shared.Kind = "crustal",
+    event_kind: shared.EventKind = "crustal",
 ) -> None:
     """JMA intensity, peaks and response spectra of records."""
     from ..measures.run import run_measure
 
     options = shared.given(quantity=quantity, periods_s=period_s, damping=damping, low_cut_hz=low_cut_hz)
-    print(run_measure(records, output, model, sites, **options, event=event, kind=kind))
+    print(run_measure(records, output, model, sites, **options, event=event, event_kind=event_kind))
 
 
 @app.command()
@@ -47,13 +47,13 @@ def broadband(
     realizations: shared.Realizations = 1,
     seed: shared.Seed = 0,
     settings: shared.Method = None,
-    kind: shared.Kind = "crustal",
+    event_kind: shared.EventKind = "crustal",
 ) -> None:
     """Simulate stochastic or hybrid seismograms."""
     from ..broadband.stochastic_runs import Method, run_broadband
 
     method = Method(layers, settings, realizations, seed)
-    print(run_broadband(model, sites, output, method, crossover_hz, kind))  # type: ignore[arg-type]
+    print(run_broadband(model, sites, output, method, crossover_hz, event_kind))  # type: ignore[arg-type]
 
 
 @app.command("intensity-map")

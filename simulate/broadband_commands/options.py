@@ -13,7 +13,7 @@ Quantity = Annotated[
     str | None,
     Option(metavar="acceleration|velocity|displacement", help="In SI units, where the files do not say."),
 ]
-Kind = Annotated[
+EventKind = Annotated[
     str, Option(metavar="crustal|interplate|intraslab", help="For Si and Midorikawa's relation.")
 ]
 

@@ -31,7 +31,7 @@ class MeasureOptions(Settings):
     damping: float = 0.05
     low_cut_hz: float = 0.1
     event: tuple[float, float, float, float] | None = None
-    kind: EventKind = "crustal"
+    event_kind: EventKind = "crustal"
 
 
 def run_measure(
@@ -44,9 +44,9 @@ def run_measure(
     if sites and not (model or chosen.event):
         raise InputError("--sites serves the comparison with relations. Add --model or --event.")
     with results(folder, "measure", "Measures of ground motion", chosen.model_dump()) as output:
-        earthquake = Earthquake.at(*chosen.event, chosen.kind) if chosen.event else None
+        earthquake = Earthquake.at(*chosen.event, chosen.event_kind) if chosen.event else None
         if model:
-            earthquake = Earthquake.of(output.read_model(model), chosen.kind)
+            earthquake = Earthquake.of(output.read_model(model), chosen.event_kind)
         table = read_sites(output.noted(sites)) if sites else []
         stream = output.read_records(records)
         measures = measure(

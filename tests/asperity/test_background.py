@@ -58,7 +58,7 @@ def save(path, *features):
 @pytest.mark.parametrize("edges", JAPAN)
 def test_shares_and_seats_of_japan(shared_data, edges):
     path = shared_data / "japan-active-faults/japan_active_faults.geojson"
-    (zone,) = asperity.background_sources(path, [box(*edges)], spacing_degrees=0.5).zones
+    (zone,) = asperity.background_sources(path, [box(*edges)], spacing_deg=0.5).zones
     length_km, shares, seats = JAPAN[edges]
     assert zone.fault_length_km == pytest.approx(length_km, rel=0.005)
     assert zone.shares == pytest.approx(shares, abs=0.005)
@@ -148,8 +148,8 @@ def test_the_command_writes_planes_of_matsudas_length(run_command, tmp_path):
         (feature("Polygon", [ring(136, 35, 137, 36).tolist()], mmax="big"), {}, "'big'"),
         (feature("Polygon", [ring(136, 35, 137, 36).tolist()], mmax=4), {}, "under 5"),
         (feature("Polygon", [ring(136.01, 35, 136.02, 36).tolist()], mmax=7), {}, "no node"),
-        (feature("Polygon", [ring(136, 35, 137, 36).tolist()], mmax=7), {"spacing_degrees": 1e-4}, "limit"),
-        (feature("Polygon", [ring(136, 35, 137, 36).tolist()], mmax=7), {"spacing_degrees": 2e-3}, "limit"),
+        (feature("Polygon", [ring(136, 35, 137, 36).tolist()], mmax=7), {"spacing_deg": 1e-4}, "limit"),
+        (feature("Polygon", [ring(136, 35, 137, 36).tolist()], mmax=7), {"spacing_deg": 2e-3}, "limit"),
         (feature("LineString", TRACE.tolist()), {}, "swap the two files"),
     ],
 )

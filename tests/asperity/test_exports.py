@@ -24,6 +24,7 @@ from slip_models import (
 
 import asperity
 from asperity import AsperityWarning, Fault, InputError
+from asperity.formats import writable_formats
 from asperity.formats.catalogue import choose_format
 
 
@@ -101,7 +102,7 @@ def test_outlines_start_with_the_top_edge_and_stop_at_the_surface(tmp_path):
 
 
 def test_every_format_writes_its_usual_file(tmp_path):
-    for format, name in asperity.writable_formats().items():
+    for format, name in writable_formats().items():
         synthetic_model(BENT).write(tmp_path / name, format)
         assert format.endswith(("1", "-fsp")) or choose_format(name).name == format
     assert len(list(tmp_path.iterdir())) == 13

@@ -26,8 +26,8 @@ def test_convert_says_what_is_lost_and_takes_what_a_file_lacks(run_command, path
     static, timed = path.with_name("static.inp"), path.with_name("timed.srf")
     assert "cannot hold: rupture times" in run_command("convert", path, "-o", static)[1]
     status, _, message = run_command("convert", static, "-o", timed)
-    assert status == 2 and "--rupture-velocity" in message and not timed.exists()
-    timing = "--rupture-velocity", 2.5, "--rise-time", 1.2
+    assert status == 2 and "--rupture-velocity-km-s" in message and not timed.exists()
+    timing = "--rupture-velocity-km-s", 2.5, "--rise-time-s", 1.2
     assert "--hypocentre" in run_command("convert", static, "-o", timed, *timing)[2]
     assert (
         run_command("convert", static, "-o", timed, *timing, "--hypocentre", 42.3, 13.4, 9, "--cell-km", 1)[0]

@@ -99,7 +99,7 @@ def test_flags(tmp_path, run_command):
     flags = (
         "--latitude 42.339 --longitude 13.381 --depth-km 8.8 --magnitude 6.3 --strike 140 --dip 50 --rake -80"
     )
-    more = "--time", "2009-04-06 03:32:40.4+02:00", "--name", name, "--model", tmp_path / "layers.csv"
+    more = "--time", "2009-04-06 03:32:40.4+02:00", "--name", name, "--layers", tmp_path / "layers.csv"
     assert run_command("init", "-o", tmp_path, *flags.split(), *more)[::2] == (0, "")
     project = read_settings(Project, tmp_path / "project.toml")
     assert (project.event.name, project.earth.model) == (name.replace("\n", " "), "layers.csv")

@@ -194,7 +194,10 @@ def test_nonlinearity_command(succeed, tmp_path):
         (["rank", NOBI / "C.toml", "--survey", RUMOI / "stations.csv"], "no column named intensity"),
         (["intensity-map", NOBI / "C.toml", "--spacing-km", 0.01], "sites"),
         (["intensity-map", NOBI / "C.toml", "--vs30-m-s", 0.3], "in m/s"),
-        (["broadband", NOBI / "C.toml", "--sites", RUMOI / "stations.csv", "--kind", "crust"], "'crustal'"),
+        (
+            ["broadband", NOBI / "C.toml", "--sites", RUMOI / "stations.csv", "--event-kind", "crust"],
+            "'crustal'",
+        ),
         (["egf", RUMOI / "project.toml"], "element.mseed: no file matches"),
     ],
 )
