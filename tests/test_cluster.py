@@ -131,6 +131,13 @@ def test_a_simulation_equals_the_local_one(here_and_there):
     assert all((there / name).read_bytes() == (here / name).read_bytes() for name in waveforms)
 
 
+def test_an_intensity_map_equals_the_local_one(here_and_there):
+    options = "--region", 134.8, 135.4, 34.7, 35.2, "--spacing-km", 8, "--realizations", 2, "--seed", 5
+    here, there, progress = here_and_there("intensity-map", "scenario.toml", *options)
+    assert_same_tables(here, there)
+    assert "Intensity at sites ..." in progress
+
+
 def test_warnings_and_errors_reach_the_user(address):
     with collected_warnings() as messages, pytest.raises(InputError, match=r"^piece 2 is refused"):
         run(address, jobs.warns_then_refuses, range(6))

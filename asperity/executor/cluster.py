@@ -85,7 +85,8 @@ class _Cluster:
 
     @contextmanager
     def running(self, work: Callable[[Any], Any], description: str) -> Iterator[Start]:
-        name, futures = safe_name(description), {}
+        name = safe_name(description)
+        futures: dict[str, Any] = {}
         with self._explained():
             # As a task, not scattered: the scheduler then has a copy for when the workers that held it die.
             # And as bytes, since a worker that cannot import what a task names would crash.

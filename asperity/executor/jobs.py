@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Generator, Iterator, Sequence
 from contextlib import AbstractContextManager, ExitStack, contextmanager, nullcontext, suppress
-from contextvars import copy_context
+from contextvars import Context, copy_context
 from functools import partial
 from queue import Empty, SimpleQueue
 from typing import Any
@@ -46,10 +46,10 @@ def run_jobs(
             finished.put((index, report))
         return report is not None
 
-    def finish(index: int, get_report: Callable[[], Report]) -> None:
+    def finish(context: Context, index: int, get_report: Callable[[], Report]) -> None:
         try:
-            report = get_report()
-            keeper.keep(pieces[index], report)
+            report = context.run(get_report)
+            context.run(keeper.keep, pieces[index], report)
         except Exception as error:
             report = Report(None, [], error)
         finished.put((index, report))
@@ -63,7 +63,7 @@ def run_jobs(
                     started += 1
                     if not resumed(index):
                         start = start or stack.enter_context(runner)
-                        start(pieces[index], partial(copy_context().run, finish, index))
+                        start(pieces[index], partial(finish, copy_context(), index))
                 with suppress(Empty):  # In the meantime the cluster may have grown.
                     waiting.update([finished.get(timeout=1)])
                     advance()
@@ -88,4 +88,4 @@ def _run_here(work: Callable[[Any], Any], piece: Any, finish: Finish) -> None:
 @contextmanager
 def _on_threads(work: Callable[[Any], Any]) -> Iterator[Start]:
     with thread_pool() as pool:
-        yield partial(pool.submit, _run_here, work)
+        yield lambda piece, finish: pool.submit(_run_here, work, piece, finish)

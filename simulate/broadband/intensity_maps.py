@@ -1,5 +1,6 @@
 """Intensity at many sites, averaged over realizations."""
 
+import math
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
@@ -8,8 +9,9 @@ import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import warn
-from asperity.executor import run_pieces
+from asperity.executor import run_jobs
 from asperity.slip_model import SlipModel
+from greens.cache import cached
 from greens.layers import LayeredModel
 from greens.sites import Site
 
@@ -23,6 +25,7 @@ from .stochastic import StochasticSource
 from .streams import check_realizations
 
 _SITES_IN_A_PIECE = 25
+_MOST_PIECES = 1000  # Each is a file in the cache.
 _STIFFEST_VS30_M_S = 1500.0
 
 
@@ -67,9 +70,10 @@ def intensity_map(
             f"the layers end in rock over {_STIFFEST_VS30_M_S:g} m/s, beyond the Vs30 relation. "
             "Add the layers up to engineering bedrock."
         )
-    pieces = [sites[first : first + _SITES_IN_A_PIECE] for first in range(0, len(sites), _SITES_IN_A_PIECE)]
-    rows = run_pieces(partial(_measure_sites, source, realizations), pieces, "Intensity at sites")
-    return IntensityMap(tuple(sites), *np.concatenate(rows).T)
+    step = max(_SITES_IN_A_PIECE, math.ceil(len(sites) / _MOST_PIECES))
+    pieces = [sites[first : first + step] for first in range(0, len(sites), step)]
+    rows = run_jobs(partial(_measure_sites, source, realizations), pieces, "Intensity at sites", cached)
+    return IntensityMap(tuple(sites), *np.concatenate(list(rows)).T)
 
 
 def _measure_sites(source: StochasticSource, realizations: int, sites: Sequence[Site]) -> Array:

@@ -16,7 +16,7 @@ from greens.sites import Site
 
 from ..measures.records import differentiate
 from ..motion.summation import MAX_BYTES, check_site_count
-from ..motion.synthetics import _location_codes, ground_motion
+from ..motion.synthetics import ground_motion, location_codes
 from .boore import StochasticSettings
 from .stochastic import StochasticSource
 
@@ -126,7 +126,7 @@ def _origin_time(model: SlipModel) -> UTCDateTime:
 
 def _as_stream(sites: Sequence[Site], motions: Sequence[Array], start: UTCDateTime, dt: float) -> Stream:
     stream, common = Stream(), {"starttime": start, "delta": dt, "quantity": "acceleration"}
-    for site, location, motion in zip(sites, _location_codes(sites), motions, strict=True):
+    for site, location, motion in zip(sites, location_codes(sites), motions, strict=True):
         codes = {"network": site.network, "station": site.name, "location": location}
         for letter, values in zip("NEZ", motion, strict=True):
             place = {

@@ -6,6 +6,7 @@ from typing import Annotated
 import typer
 from typer import Argument, Option
 
+from asperity.cli import Scheduler
 from asperity.errors import InputError
 
 from . import options as shared
@@ -69,19 +70,20 @@ def intensity_map(
     seed: shared.Seed = 0,
     settings: shared.Method = None,
     old_scale: shared.OldScale = False,
+    scheduler: Scheduler = None,
 ) -> None:
     """Map JMA intensity, by default on a grid around the faults."""
     if sites and (region or spacing_km is not None):
         raise InputError("--region and --spacing-km make a grid. Leave them out with --sites.")
+    from asperity.executor import on_cluster
+
     from ..broadband.stochastic_runs import Method, run_intensity_map
     from ..study.places import GridRequest
 
     method = Method(layers, settings, realizations, seed)
-    print(
-        run_intensity_map(
-            model, sites or GridRequest(region, spacing_km), output, method, vs30_m_s, old_scale
-        )
-    )
+    places = sites or GridRequest(region, spacing_km)
+    with on_cluster(scheduler):
+        print(run_intensity_map(model, places, output, method, vs30_m_s, old_scale))
 
 
 @app.command()

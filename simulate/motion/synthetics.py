@@ -83,7 +83,7 @@ class GroundMotion:
         Sensors that share a name get location codes 00, 01, ... from the top down.
         """
         stream, fault_axes = Stream(), axes == "fault"
-        rows = self.sites, _location_codes(self.sites), self.strikes, self.samples(quantity, axes, part)
+        rows = self.sites, location_codes(self.sites), self.strikes, self.samples(quantity, axes, part)
         for site, location, strike, components in zip(*rows, strict=True):
             first = float(strike) if fault_axes else 0.0
             directions = zip("12Z" if fault_axes else "NEZ", (first, (first + 90) % 360, 0.0), strict=True)
@@ -182,7 +182,8 @@ def static_parts(source: Source, sites: Sequence[Site], tolerance: float) -> Arr
     ].real.astype(float)
 
 
-def _location_codes(sites: Sequence[Site]) -> list[str]:
+def location_codes(sites: Sequence[Site]) -> list[str]:
+    """00, 01, ... from the top down for sensors that share a name, and blank for the others."""
     namesakes = defaultdict(list)
     for index in sorted(range(len(sites)), key=lambda index: sites[index].depth_km):
         namesakes[sites[index].network, sites[index].name].append(index)

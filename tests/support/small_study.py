@@ -43,6 +43,9 @@ quantity = "velocity"
 baseline = "none"
 band_hz = [0.03, 0.2]
 window_s = [0, 30]
+max_shift_s = 1
+trusted_clocks = ["A"]
+check_polarity = true
 [uncertainty]
 seed = 3
 """,
