@@ -7,10 +7,9 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from asperity.settings import Settings, UtcTime, read_settings
+from asperity.versioned import SettingsFile
 
 from .instrument.pendulum import Pendulum
-
-SHEET_VERSION = 1
 
 
 def _pair(value: Any) -> Any:
@@ -155,10 +154,9 @@ class Timing(Settings):
         return time
 
 
-class Sheet(Settings):
+class Sheet(SettingsFile):
     """One component on one scan. docs/digitizing.md describes the keys, which are those of the TOML file."""
 
-    version: Annotated[int, Field(ge=1)] = SHEET_VERSION
     image: Path | None = None
     dpi: Size | None = None
     mirrored: bool = False
@@ -175,16 +173,6 @@ class Sheet(Settings):
     trace: Line
     time: Timing
     next_line: tuple[NextLine, ...] = ()
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_newer(cls, values: Any) -> Any:
-        version = values.get("version") if isinstance(values, dict) else None
-        if isinstance(version, int) and version > SHEET_VERSION:
-            raise ValueError(
-                f"this sheet has version {version}; only {SHEET_VERSION} is known. Upgrade Asperity."
-            )
-        return values
 
     @model_validator(mode="after")
     def _check(self) -> Self:

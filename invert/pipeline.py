@@ -1,11 +1,8 @@
 """From a project to its result."""
 
-from collections.abc import Mapping
 from dataclasses import replace
 from functools import partial
 from os import PathLike
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 from obspy import Inventory, Stream
@@ -13,13 +10,13 @@ from obspy import Inventory, Stream
 from asperity.arrays import Array
 from asperity.errors import InputError, collected_warnings, located, warn
 from asperity.executor import run_jobs
-from asperity.settings import parse_settings, read_settings
 from greens.cache import cached
 
 from .basis import SlipBasis, candidate_bases
 from .diagnosis import diagnose
 from .fitting import Fit, build_system, dense_unknowns, fit
 from .project import Project
+from .project_source import ProjectSource, read_project
 from .provenance import provenance
 from .records.channels import Inputs
 from .records.dataset import Dataset, read_dataset, read_earth
@@ -34,7 +31,7 @@ MAX_BYTES = 16e9
 
 
 def run(
-    project: str | PathLike[str] | Mapping[str, Any],
+    project: ProjectSource,
     *,
     data: str | PathLike[str] | None = None,
     stream: Stream | None = None,
@@ -46,11 +43,8 @@ def run(
     by default the project file's folder. A `stream` takes the place of each block's `files` or `sheets`,
     and an `inventory` that of `stations`; neither is changed. All input is checked before the long work.
     """
-    if isinstance(project, Mapping):
-        settings, root, place = parse_settings(Project, project), Path(), "the project"
-    else:
-        settings, root, place = read_settings(Project, Path(project)), Path(project).parent, str(project)
-    inputs = Inputs(root if data is None else Path(data), stream, inventory)
+    settings, root, place = read_project(Project, project, data)
+    inputs = Inputs(root, stream, inventory)
     with collected_warnings() as warnings, located(place):
         earth = read_earth(settings, inputs)
         bases = candidate_bases(settings, earth)
@@ -81,11 +75,7 @@ def check_size(project: Project, dataset: Dataset, bases: list[SlipBasis]) -> No
 
 def _solve(project: Project, dataset: Dataset, bases: list[SlipBasis]) -> Details:
     first = build_system(project, dataset, bases[0])
-    if len(bases) == 1:
-        fits = [fit(first, project.inversion)]
-    else:
-        work = partial(_fit_candidate, project, replace(first, responses=()))
-        fits = list(run_jobs(work, bases, "Comparing faults", cached))
+    fits = [fit(first, project.inversion)] if len(bases) == 1 else _fit_candidates(project, first, bases)
     if not any(each.unknowns.any() for each in fits):
         raise InputError(
             "no slip within the rake bounds fits at all. Check the rake, the dip's side and the origin time."
@@ -95,6 +85,13 @@ def _solve(project: Project, dataset: Dataset, bases: list[SlipBasis]) -> Detail
     diagnose(best, ranked[0][1].variance_reduction)
     details = Details(project, best, [candidate for _, candidate in ranked])
     return _with_uncertainty(details)
+
+
+def _fit_candidates(project: Project, first: System, bases: list[SlipBasis]) -> list[Fit]:
+    # Only the report needs the sheets, so they neither travel nor are stored.
+    shared = replace(first, data=replace(first.data, sheets=()), responses=())
+    fits = run_jobs(partial(_fit_candidate, project, shared), bases, "Comparing faults", cached)
+    return [replace(each, system=replace(each.system, data=first.data)) for each in fits]
 
 
 def _fit_candidate(project: Project, first: System, basis: SlipBasis) -> Fit:

@@ -1,8 +1,12 @@
 """Published scaling of a crustal earthquake's sizes with its moment in N m."""
 
+from typing import TypeVar
+
 import numpy as np
 
 from ..arrays import Array
+
+Moment = TypeVar("Moment", float, Array)
 
 _DYNE_CM_PER_NM = 1e7
 
@@ -28,6 +32,6 @@ def largest_asperity_km2(moment_nm: Array) -> Array:
     return 3.64e-16 * (_DYNE_CM_PER_NM * moment_nm) ** (2 / 3)
 
 
-def short_period_level_nm_s2(moment_nm: Array) -> Array:
+def short_period_level_nm_s2(moment_nm: Moment) -> Moment:
     """Dan et al. (2001)."""
     return 2.46e10 * (_DYNE_CM_PER_NM * moment_nm) ** (1 / 3)

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from skimage.measure import points_in_poly
+from matplotlib.path import Path
 
 from ..arrays import Array
 from ..errors import InputError
@@ -79,4 +79,4 @@ def continuous(positions: Array) -> Array:
 def _within(ring: Array, points: Array) -> Array:
     ring = continuous(ring)
     west = ring[:, 0].min()
-    return points_in_poly(np.column_stack([west + (points[:, 0] - west) % 360, points[:, 1]]), ring)
+    return Path(ring).contains_points(np.column_stack([west + (points[:, 0] - west) % 360, points[:, 1]]))

@@ -18,7 +18,7 @@ from asperity.output import atomic_path
 from asperity.settings import Settings, as_utc, parse_settings
 from asperity.text import read_text
 
-from ..sheet import SHEET_VERSION, NextLine
+from ..sheet import NextLine, Sheet
 
 Draft = dict[str, Any]
 _PICK_FIELDS: dict[str, Any] = {
@@ -92,10 +92,7 @@ def _draft_of(text: str) -> Draft:
         raise InputError(f"not valid TOML: {error}. Correct that line.") from None
     except ValueError:
         raise InputError("holds nan or inf. Give finite numbers.") from None
-    if isinstance(version := draft.get("version"), int) and version > SHEET_VERSION:
-        raise InputError(
-            f"this sheet has version {version}; only {SHEET_VERSION} is known. Upgrade Asperity."
-        )
+    Sheet.check_version(draft)
     _check_shape(draft)
     return draft
 

@@ -21,6 +21,7 @@ from greens.finite.synthesizer import MAX_DISTANCE_KM
 from ..basis import SlipBasis, candidate_bases
 from ..pipeline import check_size
 from ..project import Project, Waveforms
+from ..project_source import ProjectSource, read_project
 from ..records.channels import Channel, Inputs, read_channels
 from ..records.dataset import Dataset, is_flat, read_earth
 from ..records.offsets import read_offsets
@@ -28,7 +29,7 @@ from ..records.preparation import arrivals_s, prepare_record
 from ..records.record import Record
 from ..records.rotation import rotated
 from ..records.series import Series, digital_series, paper_series
-from .draft import ProjectSource, read_draft
+from .draft import Draft
 from .flags import CheckedRecord, flag_amplitudes, own_flags
 from .record_section import record_section
 from .run_size import RunSize
@@ -68,7 +69,7 @@ def check_project(
     inventory: Inventory | None = None,
 ) -> Checked:
     """Prepare each record as `run` would, go on past those that fail, and flag the doubtful ones."""
-    draft, root, place = read_draft(project, data)
+    draft, root, place = read_project(Draft, project, data)
     inputs, checked = Inputs(root, stream, inventory), Checked(draft)
     with located(place):
         earth = read_earth(draft, inputs)

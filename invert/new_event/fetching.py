@@ -18,10 +18,11 @@ from asperity.waveforms import read_waveforms
 from greens.finite.synthesizer import MAX_DISTANCE_KM
 
 from ..project import Project, Waveforms
+from ..project_source import ProjectSource, read_project
 from ..records.channels import Inputs
 from ..records.dataset import read_earth
 from .data_centre import DataCentre, Offer, ServiceError
-from .draft import ProjectSource, read_draft
+from .draft import Draft
 
 # Accelerometers come first: near a large earthquake, seismometers clip.
 CHANNELS = ("HN?", "HG?", "HL?", "BN?", "EN?", "HH?", "BH?")
@@ -65,7 +66,7 @@ def fetch_records(
     `provider` is ObsPy's name for a data centre, or its address. By default the radius is as far as S waves
     come in half the window. Files appear whole or not at all, and none is replaced, so a second call resumes.
     """
-    draft, root, place = read_draft(project, data)
+    draft, root, place = read_project(Draft, project, data)
     with located(place):
         destination = _destination(draft, root)
         block = destination.block

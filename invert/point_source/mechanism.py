@@ -11,7 +11,8 @@ from asperity.errors import InputError, collected_warnings, located, warn
 from asperity.geography import LocalFrame
 from asperity.settings import parse_settings
 
-from ..new_event.draft import Draft, ProjectSource, read_draft
+from ..new_event.draft import Draft
+from ..project_source import ProjectSource, read_project
 from ..provenance import provenance
 from ..records.channels import Inputs
 from ..records.dataset import read_dataset, read_earth
@@ -44,7 +45,7 @@ def find_mechanism(
     the last and the step, by default around the event's depth. The moment rate is a triangle from the origin
     time; its `duration_s` is searched unless given. `band_hz` replaces that of every block.
     """
-    draft, root, place = read_draft(project, data)
+    draft, root, place = read_project(Draft, project, data)
     inputs, depths = Inputs(root, stream, inventory), _depths_km(draft.event.depth_km, depths_km)
     if duration_s is not None and not 0 < duration_s < np.inf:
         raise InputError(f"the duration is {duration_s:g} s. Give a positive one.")

@@ -8,14 +8,14 @@ from numpy.typing import ArrayLike
 from pydantic import Field
 
 from asperity.arrays import Array
-from asperity.settings import Settings
+from asperity.versioned import SettingsFile
 
 _PARTITION = np.sqrt(0.5)
 _PEAK_AT, _END_LEVEL = 0.2, 0.05
 ENVELOPE_POWER = -_PEAK_AT * np.log(_END_LEVEL) / (1 + _PEAK_AT * (np.log(_PEAK_AT) - 1))
 
 
-class StochasticSettings(Settings):
+class StochasticSettings(SettingsFile):
     """Source, path and sampling. The defaults are those of Kuriyama et al. (2013).
 
     What is left out comes from the model: docs/broadband.md says how.

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import interpolate
 
+from asperity.analysis import scaling
 from asperity.arrays import Array
 from asperity.errors import InputError
 from asperity.fault import Fault
@@ -86,7 +87,7 @@ def _stress_mpa(model: SlipModel, vs_km_s: float, settings: StochasticSettings) 
     if regions is not None and level is None:
         return regions.stress_mpa
     shape = model.slip_m * model.rigidity_pa if regions is None else regions.stress_mpa
-    level = level or 2.46e10 * (1e7 * model.moment_nm) ** (1 / 3)
+    level = level or scaling.short_period_level_nm_s2(model.moment_nm)
     return shape * level / short_period_level_nm_s2(model.cells.area_km2, shape, vs_km_s)
 
 

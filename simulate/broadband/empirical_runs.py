@@ -11,6 +11,7 @@ from pydantic import Field
 
 from asperity.errors import InputError, located
 from asperity.settings import parse_settings, read_settings
+from asperity.versioned import SettingsFile
 from asperity.waveforms import write_miniseed
 from greens.sites import read_sites
 
@@ -36,10 +37,9 @@ class _ElementBlock(Element):
     files: str | tuple[str, ...]
 
 
-class EmpiricalProject(EmpiricalSource):
+class EmpiricalProject(EmpiricalSource, SettingsFile):
     """The project file: a source, the files of both events, and what to search."""
 
-    version: int = Field(1, ge=1)
     mainshock: _MainshockBlock
     element: _ElementBlock
     sites: str | None = None
@@ -53,8 +53,6 @@ def run_egf(path: Path, folder: Path, data: Path | None, searches: bool) -> str:
     described = project.model_dump(mode="json", exclude_none=True) | {"searched": searches}
     with results(folder, "egf", "Motion from empirical Green's functions", described) as output:
         with located(output.noted(path)):
-            if project.version > 1:
-                raise InputError(f"version {project.version} is newer than 1. Upgrade Asperity.")
             if searches and not (project.search and project.mainshock.files):
                 raise InputError("a search needs a [search] block and the main shock's files. Add them.")
             if not (searches or project.area):

@@ -7,6 +7,7 @@ from typing import Literal
 import numpy as np
 from numpy.typing import ArrayLike
 
+from asperity.analysis.scaling import short_period_level_nm_s2
 from asperity.errors import InputError
 from asperity.mechanism import moment_magnitude
 
@@ -122,7 +123,7 @@ def recipe(
         stage, moment_nm = _scaled_moment(area_km2)
     elif not 0 < moment_nm < np.inf:
         raise InputError(f"moment_nm is {moment_nm}. Give a positive moment in N m.")
-    level = 2.46e10 * (1e7 * moment_nm) ** (1 / 3)
+    level = short_period_level_nm_s2(moment_nm)
     route: Route
     if long_fault:
         route, fraction = (

@@ -2,11 +2,11 @@
 
 from typing import Annotated, Literal, Self
 
-from pydantic import Field, NonNegativeFloat, PositiveFloat, field_validator, model_validator
+from pydantic import Field, NonNegativeFloat, PositiveFloat, model_validator
 
 from asperity.settings import Settings, UtcTime
+from asperity.versioned import SettingsFile
 
-VERSION = 1
 YoffeTime = Annotated[float, Field(ge=0.01, le=100)]
 YoffeTimes = tuple[YoffeTime, YoffeTime]
 Size = Annotated[float, Field(ge=0.01, le=5000)]
@@ -110,23 +110,15 @@ class ShallowBlock(Settings):
     delay_s: Annotated[float, Field(ge=0, le=100)] | None = None
 
 
-class Scenario(Settings):
+class Scenario(SettingsFile):
     """A whole scenario file."""
 
-    version: int = VERSION
     name: str = ""
     time: UtcTime | None = None
     seed: Annotated[int, Field(ge=0)] = 0
     recipe: RecipeBlock = RecipeBlock()
     shallow: ShallowBlock | None = None
     fault: tuple[FaultBlock, ...] = Field((), max_length=200)
-
-    @field_validator("version")
-    @classmethod
-    def _refuse_newer(cls, version: int) -> int:
-        if version > VERSION:
-            raise ValueError(f"{version} is newer than {VERSION}. Upgrade Asperity.")
-        return version
 
     @model_validator(mode="after")
     def _check(self) -> Self:
