@@ -29,10 +29,7 @@ def cached(inputs: Iterable[ArrayLike], compute: Callable[[], Array]) -> Array:
     for values in map(np.asarray, inputs):
         key.update(f"{values.dtype}{values.shape}".encode() + values.tobytes())
     path = cache_folder() / f"{key.hexdigest()[:40]}.npz"
-    # The archive's checksum tells a damaged entry.
-    damage = OSError, ValueError, KeyError, EOFError, RuntimeError, zipfile.BadZipFile
-    with suppress(*damage), path.open("rb") as file:
-        stored: Array = np.lib.npyio.NpzFile(file, allow_pickle=False)["values"]
+    if (stored := _read(path)) is not None:
         with suppress(OSError):
             os.utime(path)
         return stored
@@ -44,6 +41,14 @@ def cached(inputs: Iterable[ArrayLike], compute: Callable[[], Array]) -> Array:
     except InputError:
         warn(f"{path.parent}: cannot be written, so Green's functions are not kept. Set ASPERITY_CACHE.")
     return values
+
+
+def _read(path: Path) -> Array | None:
+    # A damaged header can raise nearly anything. Other damage fails the checksum, at the last byte.
+    with suppress(Exception), zipfile.ZipFile(path) as archive, archive.open("values.npy") as member:
+        values: Array = np.lib.format.read_array(member, allow_pickle=False)
+        return None if member.read(1) else values
+    return None
 
 
 @cache

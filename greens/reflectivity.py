@@ -196,6 +196,14 @@ def _read_source(
         store(out, 9, lane, scaled(0.5, kv_h - k_sh))
 
 
+@inlined
+def _deliver(row: Array, out: Array, frequency: int, first: int) -> None:
+    for part in range(2 * INTEGRANDS):
+        target, values = out[part // 2, frequency, part % 2, first:], row[part * LANES :]
+        for lane in range(LANES):
+            target[lane] = values[lane]
+
+
 @compiled
 def integrands(
     wavenumbers: Array,
@@ -203,10 +211,11 @@ def integrands(
     slabs: tuple[Array, Array, int],
     sources: tuple[Array, Array, Array],
     scratch: Array,
-    out: Array,
+    out: tuple[Array, Array],
 ) -> None:
-    """Fill out[source, integrand, frequency, real/imaginary, wavenumber].
+    """Fill [source, integrand, frequency, real/imaginary, wavenumber] of whichever of `out` is not empty.
 
+    The first is in single precision and the second in double, so that one compiled function serves both.
     `media` is (frequency, slab, 3): the squared P and S wavenumbers and the rigidity. `slabs` holds their
     thicknesses, how many wavenumbers reach each, and how many slabs lie below the receiver. They run away
     from it: down to the half-space, then up to the surface. `sources` holds the slab of each, its offset
@@ -238,11 +247,10 @@ def integrands(
                     n, near_km = source_slab[source], offset_km[source]
                     ratio, side = medium[n, 0] * reciprocal(medium[n, 1]), 1.0 if n < slabs_below else -1.0
                     _read_source(scratch[n], k, ratio, near_km, thickness_km[n] - near_km, side, row)
-                    for part in range(2 * INTEGRANDS):
-                        target = out[source, part // 2, frequency, part % 2, first:]
-                        values = row[part * LANES :]
-                        for lane in range(LANES):
-                            target[lane] = values[lane]
+                    if len(out[0]):
+                        _deliver(row, out[0][source], frequency, first)
+                    else:
+                        _deliver(row, out[1][source], frequency, first)
 
 
 def new_scratch(slab_count: int) -> Array:

@@ -12,7 +12,7 @@ from greens import cache
 from greens.finite.bank import build_bank
 from greens.frequencies import FrequencyGrid
 
-VALUES = np.arange(300.0)
+VALUES = np.arange(3000.0)  # More than one read takes, so that the checksum comes last.
 ROWS = np.array([[0, 4, 2.2, 2.3, 200, 100], [3, 6, 3.4, 2.7, 500, 250]])
 
 

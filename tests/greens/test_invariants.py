@@ -72,7 +72,7 @@ def test_scaling_length_and_time_alike_scales_the_motion(model, scale):
     assert misfit(theirs * scale**2, motion(model, 1.3, [3, 0, 0])) < 1e-4
 
 
-@given(models(), st.lists(depths, min_size=2, max_size=14), depths)
+@given(models(), st.lists(depths, min_size=2, max_size=20), depths)
 def test_a_depth_does_not_depend_on_its_companions(model, depths_km, receiver_km):
     *depths_km, receiver_km = within_reach_km(model, *depths_km, receiver_km, 2.0)[:-1]
     together, alone = (

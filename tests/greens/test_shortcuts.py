@@ -50,3 +50,11 @@ def test_thin_soil_counts_only_at_frequencies_that_it_guides():
     soil, rock = map(greens.LayeredModel.from_rows, (THIN_SOIL, [[0, *ROCK[1:]]]))
     assert wavenumbers.guided_wave_limit(soil, 3.0) == wavenumbers.guided_wave_limit(rock, 3.0)
     assert wavenumbers.guided_wave_limit(soil, 300.0) > 300 / 0.11
+
+
+def test_many_depths_and_distances_equal_single_ones():
+    depths, distances, grid = np.linspace(0, 6, 19), np.geomspace(0.2, 90, 24), FrequencyGrid(400, 0.1)
+    together = traces(ABSORBING, depths, distances, grid, 0.7)
+    for depth in (0, 15, 16, 18):
+        alone = traces(ABSORBING, depths[[depth]], distances[[0, 12, 23]], grid, 0.7)
+        assert worst(together[[depth]][:, [0, 12, 23]], alone) < 1e-3
