@@ -92,9 +92,21 @@ def product_work(problem):
     return totals
 
 
-def machine_rate(dtype, size=2000):
-    square = np.ones((size, size), dtype)
-    return 2 * size**3 / min(seconds(np.matmul, square, square)[0] for _ in range(REPEATS))
+def report_machine(size=2000):
+    """Print what the machine does with a large matrix product; return its single-precision rate."""
+
+    def best(dtype, threads):
+        square = np.ones((size, size), dtype)
+        with threadpool_limits(threads):
+            return np.min([seconds(np.matmul, square, square) for _ in range(REPEATS)], axis=0)
+
+    (single_s, wall_s), (double_s, _), (_, two_s) = best(np.float32, 1), best(float, 1), best(np.float32, 2)
+    single, double = 2 * size**3 / single_s, 2 * size**3 / double_s
+    print(
+        f"Large matrix product: {single / 1e9:.0f} Gflop/s in single precision, {double / 1e9:.0f} in double"
+    )
+    print(f"  two threads: {wall_s / two_s:.2f} times as fast")
+    return single
 
 
 def report_compiling():
@@ -118,7 +130,8 @@ def report_compiling():
 def report_workload(options, name, problem, single_rate):
     """Print one workload's figures; return whether it is accurate."""
     (cpu_s, wall_s), (_, two_threads_s) = our_seconds(problem, 1), our_seconds(problem, 2)
-    errors, (operations, product_s) = worst_errors(problem), product_work(problem)
+    errors = worst_errors(problem)
+    operations, product_s = np.min([product_work(problem) for _ in range(REPEATS)], axis=0)
     print(f"\n{name}: {len(problem[1])} depths, {len(problem[2])} distances; load {os.getloadavg()[0]:.1f}")
     print(f"  worst trace: {errors[0]:.1e} in displacement, {errors[1]:.1e} unfiltered up to Nyquist")
     print(f"  two threads: {two_threads_s:.3f} s, {wall_s / two_threads_s:.2f} times as fast")
@@ -147,10 +160,7 @@ def main():
     with tempfile.TemporaryDirectory() as empty, threadpool_limits(1):
         os.environ.update(NUMBA_CACHE_DIR=empty, OMP_NUM_THREADS="1")
         passed = [report_compiling()]
-        single, double = machine_rate(np.float32), machine_rate(np.float64)
-        print(
-            f"Matrix-product rate, one thread: {single / 1e9:.0f} Gflop/s single, {double / 1e9:.0f} double"
-        )
+        single = report_machine()
         passed += [report_workload(options, n, problem_of(workloads[n]), single) for n in options.workloads]
     return 0 if all(passed) else 1
 
