@@ -21,11 +21,22 @@ def _writing(path: Path) -> Iterator[None]:
 
 
 @contextmanager
+def _named_as(scratch: Path, folder: Path) -> Iterator[None]:
+    """Messages name the place that the user gave."""
+    try:
+        yield
+    except InputError as error:
+        error.args = (str(error).replace(str(scratch), str(folder)),)
+        raise
+
+
+@contextmanager
 def atomic_path(path: str | Path) -> Iterator[Path]:
     """Yield a scratch path of the same name, which replaces `path` if the block succeeds."""
     path = Path(path)
     with _writing(path), scratch_folder(path.parent) as scratch:
-        yield scratch / "new" / path.name
+        with _named_as(scratch / "new", path.parent):
+            yield scratch / "new" / path.name
         switch(scratch, [Path(path.name)], [])
 
 
@@ -39,7 +50,8 @@ def staged_directory(folder: str | Path, outdates: Iterable[str] = ()) -> Iterat
     folder = Path(folder)
     with _writing(folder), scratch_folder(folder) as scratch:
         new = scratch / "new"
-        yield new
+        with _named_as(new, folder):
+            yield new
         written = {file.relative_to(new) for file in new.rglob("*") if file.is_file()}
         # Where letter case does not count, an outdated name may be a written one.
         outdated = {name for name in map(Path, outdates) if stays_inside(name) and not (new / name).exists()}

@@ -1,5 +1,6 @@
 """Asperity's own HDF5 file, which holds the whole SlipModel."""
 
+import io
 import json
 from collections.abc import Mapping
 from dataclasses import asdict
@@ -27,7 +28,8 @@ def recognizes(path: Path) -> bool:
 
 
 def write(model: SlipModel, path: Path) -> None:
-    with h5py.File(path, "w") as file:
+    image = io.BytesIO()  # HDF5 crashes the process if the disk fills while it writes.
+    with h5py.File(image, "w") as file:
         file.attrs.update(format=KIND, version=VERSION)
         file["settings"] = json.dumps(dict(model.settings), default=_plain)
         for number, fault in enumerate(model.faults, 1):
@@ -45,6 +47,7 @@ def write(model: SlipModel, path: Path) -> None:
         if model.history is not None:
             history = file.create_dataset("history_m", data=model.history.slip_m, compression="gzip")
             history.attrs["step_s"] = model.history.step_s
+    path.write_bytes(image.getbuffer())
 
 
 def _plain(value: object) -> object:

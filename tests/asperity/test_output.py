@@ -9,6 +9,7 @@ import traceback
 from pathlib import Path
 
 import pytest
+from slip_models import synthetic_model
 
 from asperity.errors import InputError
 from asperity.output import atomic_path, check_directory, safe_name, staged_directory
@@ -141,7 +142,12 @@ def test_an_error_at_any_step_leaves_one_whole_run(tmp_path, fault):
 
 
 @pytest.mark.parametrize(
-    "work", [lambda f: run(f, SECOND | {"z": "2" * 9999}), lambda f: replace_one(f, "2" * 9999)]
+    "work",
+    [
+        lambda f: run(f, SECOND | {"z": "2" * 9999}),
+        lambda f: replace_one(f, "2" * 9999),
+        lambda f: synthetic_model().write(f / "a", "hdf5"),
+    ],
 )
 def test_a_write_that_the_system_cuts_short_changes_nothing(tmp_path, work):
     def limited():
@@ -179,6 +185,16 @@ def test_a_folder_in_a_files_place_is_refused_before_anything_moves(tmp_path):
     with pytest.raises(InputError, match="more/c is a folder"):
         run(tmp_path)
     assert (seen(tmp_path), litter(tmp_path)) == (FIRST | {"more/c/mine": "mine"}, [])
+
+
+def test_a_message_names_the_output_and_not_the_scratch(tmp_path):
+    with (
+        pytest.raises(InputError) as caught,
+        staged_directory(tmp_path) as scratch,
+        atomic_path(scratch / "a"),
+    ):
+        no_space("open")
+    assert str(caught.value).startswith(f"{tmp_path / 'a'}: cannot be written (No space")
 
 
 def test_outdated_names_cannot_reach_outside(tmp_path):
