@@ -12,6 +12,7 @@ from ..errors import AsperityWarning, InputError, located, warn
 from ..limits import MAX_FILE_BYTES
 from ..output import atomic_path
 from ..slip_model import SlipModel
+from ..tables import is_workbook
 from ..text import read_text
 from . import hdf5, table
 from .catalogue import FORMATS, choose_format
@@ -69,6 +70,8 @@ def _read(path: Path) -> SlipModel:
         return hdf5.read(path)
     if path.stat().st_size > MAX_FILE_BYTES:
         raise InputError(_TOO_LARGE)
+    if is_workbook(path):
+        return table.read(path)
     text = read_text(path)
     for each in FORMATS.values():
         if each.recognizes and each.read and each.recognizes(text[:_START_LENGTH]):

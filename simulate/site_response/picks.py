@@ -34,12 +34,7 @@ def read_picks(path: str | Path) -> list[Pick]:
     """From a table with the columns station, s_time and, optionally, distance_km."""
     picks = []
     for row in read_table(path, ("station", "s_time")):
-        try:
-            time = UTCDateTime(row.text("s_time").replace(" ", "T", 1), iso8601=True)
-        except (ValueError, TypeError, OverflowError):
-            raise InputError(
-                f"{row.place}: s_time is '{row.text('s_time')}'. Write it as 2004-12-14T05:56:13.2Z."
-            ) from None
+        time = UTCDateTime(row.time("s_time"))
         distance_km = row.number("distance_km") if row.text("distance_km") else None
         if distance_km is not None and distance_km <= 0:
             raise InputError(f"{row.place}: distance_km is {distance_km:g}. Give a positive distance.")

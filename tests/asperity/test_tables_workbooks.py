@@ -1,3 +1,4 @@
+import csv
 import zipfile
 from contextlib import suppress
 from datetime import UTC, datetime, time
@@ -6,7 +7,9 @@ import openpyxl
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from slip_models import synthetic_model
 
+from asperity import read_model
 from asperity.errors import InputError
 from asperity.tables import read_table
 
@@ -64,6 +67,13 @@ def test_a_formula_gives_its_stored_value_or_an_error(tmp_path):
         sites(path)
     stored = rewritten(path, lambda xml: xml.replace(b"<v />", b"<v>2</v>").replace(b"<v></v>", b"<v>2</v>"))
     assert sites(stored) == [("", 2, 3)]
+
+
+def test_a_slip_table_saved_as_a_workbook(tmp_path):
+    model = synthetic_model()
+    model.write(tmp_path / "slip.csv")
+    rows = list(csv.reader((tmp_path / "slip.csv").read_text().splitlines()))
+    assert read_model(workbook(tmp_path / "slip.xlsx", a=rows)).slip_m == pytest.approx(model.slip_m)
 
 
 def test_two_sheets_that_fit_are_refused(tmp_path):
