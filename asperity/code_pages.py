@@ -27,8 +27,17 @@ _NOT_WESTERN = re.compile(
     rf"|(?<![A-Za-z])[{_SIGNS}][{_ACCENTED}](?![A-Za-z ])"
     rf"|(?<![\w.])[{_SIGNS[1:]}]{{2}}"
 )
+# Letters that a Central European or Turkish Windows stores alike, inside a word; and the signs of units.
+_SHARED = "ÁÂÄÇÉËÍÎÓÔÖÚÜßáâäçéëíîóôöúü\u2019"
+_BEYOND_DOUBT = re.compile(
+    rf"(?<=[A-Za-z]{{2}})[{_SHARED}](?![^\0-\x7f])|(?<![^\0-\x7f])[{_SHARED}](?=[A-Za-z]{{2}})"
+    r"|(?<=[\d (\[])°(?![^\0-\x7f])|(?<=[/ ]m)[²³]|(?<=[/ ][ck]m)[²³]"
+    r"|(?<![^\0-\x7f])[\xa0\u2013](?![^\0-\x7f])"
+)
 _WIDE = r"[^\0-\x7f\uff61-\uff9f]"
 _NOT_JAPANESE = re.compile(rf"[\x80\ue000-\uf8ff\ufffd]|[A-Za-z]{_WIDE}[a-z]|(?<!{_WIDE})[一-鿿][a-z]{{2}}")
+_JAPANESE_WORD = re.compile(rf"{_WIDE}{{2}}|(?<![A-Za-z]){_WIDE}(?![A-Za-z\uff61-\uff9f])")
+_NAMES = {"cp1252": "Windows-1252", "cp932": "Shift-JIS"}
 _FIRST_RARE_KANJI = b"\x98\x9f"
 
 
@@ -56,10 +65,10 @@ def decode_code_page(content: bytes, path: str | Path) -> str:
             f"{path}, line {line_number}: a character is damaged or in another encoding than the rest. "
             "Correct it, and save the file as UTF-8."
         ) from None
-    if encoding == "cp1252" and (doubtful := next(filter(_differs_further_east, matter), None)):
+    if doubtful := _doubtful(matter, encoding):
         warn(
-            f"{_place(path, content, doubtful)}: read as Windows-1252, {_excerpt(doubtful, encoding)}. "
-            "If that is misspelled, save the file as UTF-8."
+            f"{_place(path, content, doubtful[0])}: read as {_NAMES[encoding]}, "
+            f"{_excerpt(doubtful[0], encoding)}. If that is misspelled, save the file as UTF-8."
         )
     return text
 
@@ -87,14 +96,11 @@ def _is_japanese(line: bytes) -> bool:
     return any(common) and 2 * sum(common) >= len(common)
 
 
-def _differs_further_east(line: bytes) -> bool:
-    """Whether a Central European or Turkish Windows would have meant other letters."""
-    western = line.decode("cp1252")
-    return any(
-        ours != theirs and theirs.isalpha() and ours not in "²³"
-        for name in ("cp1250", "cp1254")
-        for ours, theirs in zip(western, line.decode(name, "replace"), strict=True)
-    )
+def _doubtful(lines: list[bytes], encoding: str) -> list[bytes]:
+    """The lines that a third code page could have meant otherwise."""
+    if encoding == "cp1252":
+        return [line for line in lines if not _BEYOND_DOUBT.sub("", line.decode(encoding)).isascii()]
+    return [] if any(_JAPANESE_WORD.search(line.decode(encoding, "replace")) for line in lines) else lines
 
 
 def _excerpt(line: bytes, encoding: str) -> str:

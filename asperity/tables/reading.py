@@ -18,6 +18,7 @@ from .workbook import is_workbook, read_sheets
 MAX_TABLE_BYTES = 512 * 2**20
 MAX_LINES = 2_500_000
 MAX_VALUES = 50_000_000
+MAX_COLUMNS = 1000
 _LINES_SEARCHED = 1000
 _CELLS_SEARCHED = 20_000
 _RULE = re.compile(r"[-=_+:| ]*|```\w*")
@@ -117,8 +118,8 @@ def _candidates(layout: _Layout, last: int) -> Iterator[_Candidate]:
         if record.number > last or budget < 0:
             break
     for record, below in pairwise([*start, Record(0, [])]):
-        if not NUMBER.fullmatch(record.cells[0]):
-            joined = with_units(record.cells, below.cells[:500])
+        if not NUMBER.fullmatch(record.cells[0]) and len(record.cells) <= MAX_COLUMNS:
+            joined = with_units(record.cells, below.cells[:MAX_COLUMNS])
             if joined and layout.delimiter in (SPACES, WIDE_SPACES):  # Columns without a unit leave no gap.
                 joined = joined if len(below.cells) <= len(record.cells) else None
             header = Header(f"{layout.place} {record.number}", joined or record.cells)

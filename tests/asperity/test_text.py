@@ -51,6 +51,8 @@ def test_one_western_name_is_enough(name):
         ("Balıkesir", "cp1254"),  # noqa: RUF001
         ("Průhonice", "cp1250"),
         ("Łódź", "cp1250"),
+        ("Białystok", "cp1250"),
+        ("ŚWINOUJŚCIE", "cp1250"),
         ("北京", "gbk"),
         ("台北", "big5"),
         ("서울", "cp949"),
