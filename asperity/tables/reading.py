@@ -83,7 +83,7 @@ def _without_header(layouts: list[_Layout], unnamed: Sequence[str]) -> _Candidat
     for layout in sorted(layouts, key=lambda layout: layout.delimiter == ",") if unnamed else ():
         first = next((record for record in layout.records() if not record.is_comment), Record(0, []))
         values = [cell for cell in first.cells if cell]
-        if len(values) >= len(unnamed) and all(NUMBER.fullmatch(v) and v[-1] != "," for v in values):
+        if len(values) >= len(unnamed) and all(NUMBER.fullmatch(v) and v == v.strip(",") for v in values):
             return _Candidate(layout, Header(f"{layout.place} {first.number}", unnamed), 0)
     return None
 

@@ -2,7 +2,6 @@
 
 import json
 import os
-import tomllib
 from collections.abc import MutableMapping
 from contextlib import suppress
 from datetime import datetime
@@ -15,7 +14,7 @@ from tomlkit.exceptions import TOMLKitError
 
 from asperity.errors import InputError, located
 from asperity.output import atomic_path
-from asperity.settings import Settings, as_utc, parse_settings
+from asperity.settings import Settings, as_utc, parse_settings, parse_toml
 from asperity.text import read_text
 
 from ..sheet import NextLine, Sheet
@@ -86,10 +85,9 @@ class SheetFile:
 
 def _draft_of(text: str) -> Draft:
     """The file's values as JSON holds them, with times as text."""
+    values = parse_toml(text)
     try:
-        draft: Draft = json.loads(json.dumps(tomllib.loads(text), default=_time_text, allow_nan=False))
-    except tomllib.TOMLDecodeError as error:
-        raise InputError(f"not valid TOML: {error}. Correct that line.") from None
+        draft: Draft = json.loads(json.dumps(values, default=_time_text, allow_nan=False))
     except ValueError:
         raise InputError("holds nan or inf. Give finite numbers.") from None
     Sheet.check_version(draft)
