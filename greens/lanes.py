@@ -20,12 +20,13 @@ FIELD = 2 * LANES
 Matrix = tuple[complex, complex, complex, complex]  # 2 x 2, by rows
 
 # Only fused multiply-adds are allowed: reassociation would undo the cancellation-free forms.
-_OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy", "no_cfunc_wrapper": True}
-# Functions that Python never calls compile faster without wrappers and reference counting.
-lane_loop = numba.njit(no_cpython_wrapper=True, _nrt=False, **_OPTIONS)
+_OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
+# Functions compile faster without reference counting and the wrappers that they do not need.
+_OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
+lane_loop = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})
 # Unlike njit, this does not compile a function anew for each constant that it is called with.
-inlined = register_jitable(forceinline=True, _nrt=False, **_OPTIONS)
-compiled = kernel(_nrt=False, **_OPTIONS)
+inlined = register_jitable(forceinline=True, **_OPTIONS)
+compiled = kernel(**_OPTIONS)
 
 _EXP = tuple(1 / math.factorial(n) for n in range(13, -1, -1))
 _COS = tuple((-1) ** n / math.factorial(2 * n) for n in range(8, -1, -1))

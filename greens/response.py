@@ -27,7 +27,7 @@ class Stack:
 
     @classmethod
     def around(cls, model: LayeredModel, receiver_km: float, sources_km: Array) -> "Stack":
-        below = np.arange(model.layer_at(receiver_km), len(model.top_km))
+        below = np.arange(int(model.layer_at(receiver_km)), len(model.top_km))
         above = np.flatnonzero(model.top_km < receiver_km)[::-1]
         floor_km = max(sources_km.max(), receiver_km, model.top_km[-1])
         down_km = model.thickness_between_km(receiver_km, floor_km)[below]
@@ -74,5 +74,5 @@ class Response:
             k = self._k[first : first + left.max() + -left.max() % LANES]
             slabs = stack.thickness_km, self._slab_counts - first, stack.slabs_below
             integrands(k, self._media, slabs, (*places, left), scratch, out)
-            for index in np.flatnonzero(left > 0):
+            for index in np.flatnonzero(left > 0).tolist():
                 yield index, slice(first, first + left[index]), values[index, ..., : left[index]]
