@@ -1,6 +1,7 @@
 """The commands for slip-model files and background sources."""
 
 import json
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -71,6 +72,15 @@ def convert(
             print(f"Trimming leaves {slip.moment_nm:.4g} of {whole_nm:.4g} N m.")
         slip = slip if cell_km is None else asperity.regrid(slip, cell_km)
         slip = asperity.with_timing(slip, rupture_velocity_km_s, rise_time_s)
+    changes: dict[str, Any] = {
+        "rupture_velocity_km_s": rupture_velocity_km_s,
+        "rise_time_s": rise_time_s,
+        "cell_km": cell_km,
+    }
+    changes |= {"hypocentre": hypocentre, "time": time, "rigidity_gpa": rigidity_gpa, "trim": trim}
+    if format == "hdf5":
+        conversions = [*slip.settings.get("conversions", ()), _run(changes, model)["run"]]
+        slip = replace(slip, settings={**slip.settings, "conversions": conversions})
     slip.write(output, format)
     print(f"Wrote {output} as {format}.")
     if lost := asperity.cannot_hold(slip, format):
@@ -107,7 +117,8 @@ def characterize(
         result = asperity.characterize(slip, shallow_depth_km, split_ratio, vs_km_s)
     if output is not None:
         _save(result.figure(), output)
-    _print(result.summary(), as_json)
+    settings = {"shallow_depth_km": shallow_depth_km, "split_ratio": split_ratio, "vs_km_s": vs_km_s}
+    _print(result.summary() | (_run(settings, model) if as_json else {}), as_json)
 
 
 @app.command()
@@ -118,7 +129,7 @@ def compare(
     result = asperity.compare(asperity.read_model(first), asperity.read_model(second), cell_km)
     if output is not None:
         _save(result.figure((first.name, second.name)), output)
-    _print(result.summary(), as_json)
+    _print(result.summary() | (_run({"cell_km": cell_km}, first, second) if as_json else {}), as_json)
 
 
 @app.command()
@@ -144,6 +155,12 @@ def background(
     )
     sources.write(output)
     _print(sources.summary(), as_json=False)
+
+
+def _run(settings: dict[str, Any], *inputs: Path) -> dict[str, Any]:
+    from .provenance import run_record
+
+    return {"run": run_record(settings, inputs)}
 
 
 def _print(values: dict[str, Any], as_json: bool) -> None:

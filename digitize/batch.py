@@ -8,20 +8,23 @@ from asperity.executor import run_pieces
 from asperity.output import check_directory, staged_directory
 from asperity.plots.style import save_figure
 from asperity.progress import track
+from asperity.provenance import run_record, write_run_record
+from asperity.settings import read_settings
 
 from .digitized import Digitized, digitize_sheet
 from .plots import sheet_figure
+from .sheet import Sheet
 from .trace_files import FORMATS, format_of, write_files
 
 
 def digitize_to_files(
     source: str | PathLike[str], output: str | PathLike[str], format: str | None = None
 ) -> dict[Path, Digitized]:
-    """Write each sheet's trace, its StationXML and a picture to check it by. Returns the results by file.
+    """Write each sheet's trace, its StationXML, a picture to check it by and the record of the run.
 
     `source` is a sheet file or a folder of them. `output` is a folder, or for one sheet the trace's own name.
     `format` is "mseed" or "sac". A bad sheet does not hold up the others: they are written first, and
-    then one InputError lists all that failed.
+    then one InputError lists all that failed. Returns the results by file.
     """
     targets = _targets(Path(source), Path(output), format)
     outcomes = run_pieces(_try_sheet, list(targets), "Following the pen")
@@ -70,3 +73,8 @@ def _write(sheet: Path, result: Digitized, target: Path) -> None:
     with located(sheet), staged_directory(target.parent) as scratch:
         write_files(result.trace, scratch / target.name)
         save_figure(sheet_figure(result), scratch / f"{target.stem}.check.png")
+        settings = read_settings(Sheet, sheet).model_dump(mode="json", exclude_none=True)
+        record = run_record(settings, [sheet, *result.sheet.files], sheet.parent)
+        write_run_record(
+            scratch / f"{target.stem}.run.json", "digitize", record | {"warnings": result.warnings}
+        )

@@ -193,6 +193,11 @@ class Sheet(SettingsFile):
         return self.trace, *self.next_line
 
     @property
+    def files(self) -> list[Path]:
+        """The scan and the files of points."""
+        return [path for path in (self.image, *(line.points for line in self.lines)) if path]
+
+    @property
     def component(self) -> str:
         """N, E or Z."""
         return dict(zip("NSEWUD", "NNEEZZ", strict=True))[self.up]

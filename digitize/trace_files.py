@@ -168,7 +168,8 @@ def _inventory(trace: Trace) -> Inventory:
     channel.start_date, channel.end_date = stats.starttime - 86400, stats.endtime + 86400
     remark = None if place else "The position is not known; the zeros stand in for it."
     station = Station(stats.station, *position, channels=[channel], description=remark)
-    return Inventory([Network(stats.network, stations=[station])], source="Asperity")
+    # The time of writing would make each run's file differ.
+    return Inventory([Network(stats.network, stations=[station])], source="Asperity", created=stats.starttime)
 
 
 def _attach_response(trace: Trace, path: Path) -> None:

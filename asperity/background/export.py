@@ -1,7 +1,8 @@
 """Background sources as GeoJSON, as an OpenQuake source model, and as a table of strikes."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from pathlib import Path
+from typing import Any
 from xml.etree.ElementTree import Element, SubElement, tostring
 
 import numpy as np
@@ -14,6 +15,7 @@ from ..output import staged_directory
 from ..plots.background import background_map_figure, roses_figure
 from ..plots.style import save_figure
 from ..progress import track
+from ..provenance import write_run_record
 from ..tables import write_table
 from .sources import MAGNITUDE_STEP, BackgroundSources, ZoneSources
 from .strikes import CLASS_STRIKES
@@ -21,13 +23,14 @@ from .strikes import CLASS_STRIKES
 _REGION = "Active Shallow Crust"
 
 
-def write_folder(sources: BackgroundSources, folder: Path) -> None:
+def write_folder(sources: BackgroundSources, record: Mapping[str, Any], folder: Path) -> None:
     with staged_directory(folder) as scratch:
         geojson.write_features(scratch / "sources.geojson", _features(sources), {})
         write_lines(scratch / "sources.xml", _source_model(sources))
         _write_strikes(sources, scratch / "strikes.csv")
         save_figure(roses_figure(sources), scratch / "roses.png")
         save_figure(background_map_figure(sources), scratch / "map.png", dpi=200)
+        write_run_record(scratch / "run.json", "background", record)
 
 
 def _planes(sources: BackgroundSources, description: str) -> Iterator[tuple[ZoneSources, Array, dict]]:

@@ -1,7 +1,7 @@
 """A vertical plane for each magnitude at each grid node."""
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
@@ -9,6 +9,7 @@ import numpy as np
 
 from ..arrays import Array
 from ..errors import InputError, warn
+from ..provenance import run_record
 from .reading import read_traces, read_zones
 from .strikes import CLASS_STRIKES, WGS84, Pieces, dhondt
 from .zones import Zone
@@ -69,6 +70,7 @@ class BackgroundSources:
 
     zones: tuple[ZoneSources, ...]
     traces: tuple[Array, ...]
+    _record: Mapping[str, Any] = field(repr=False)
 
     def summary(self) -> dict[str, Any]:
         rows = [
@@ -82,10 +84,10 @@ class BackgroundSources:
         return {"sources": sum(each.strike.size for each in self.zones), "zones": rows}
 
     def write(self, folder: str | Path) -> None:
-        """Write sources.geojson, sources.xml (NRML), strikes.csv, roses.png and map.png, all or none."""
+        """Write sources.geojson, sources.xml (NRML), strikes.csv, two figures and run.json, all or none."""
         from .export import write_folder  # The export imports this module.
 
-        write_folder(self, Path(folder))
+        write_folder(self, self._record, Path(folder))
 
 
 def background_sources(
@@ -107,6 +109,7 @@ def background_sources(
         raise InputError(
             "give a spacing from 0.0001 to 10 degrees, magnitudes from 3 to 9 and a seed from 0."
         )
+    files = [Path(each) for each in (traces, zones) if isinstance(each, str | Path)]
     traces = read_traces(traces) if isinstance(traces, str | Path) else traces
     zones = read_zones(zones, max_magnitude) if isinstance(zones, str | Path) else zones
     pieces, random = Pieces.of(traces), np.random.default_rng(seed)
@@ -125,7 +128,9 @@ def background_sources(
     nodes = np.concatenate([each.nodes for each in made])
     if repeats := len(nodes) - len(np.unique(nodes, axis=0)):
         warn(f"zones overlap, so {repeats} nodes have sources from more than one.")
-    return BackgroundSources(tuple(made), tuple(traces))
+    settings = {"max_magnitude": max_magnitude, "min_magnitude": min_magnitude}
+    settings |= {"spacing_deg": spacing_deg, "seed": seed}
+    return BackgroundSources(tuple(made), tuple(traces), run_record(settings, files))
 
 
 def _magnitudes(zone: Zone, smallest: float) -> Array:

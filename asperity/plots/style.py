@@ -25,7 +25,10 @@ _STYLE: dict[Any, Any] = {
     "legend.frameon": False,
     "pdf.fonttype": 42,  # Journals ask for embedded TrueType.
     "text.parse_math": False,  # A dollar sign in a user's name stays a dollar sign.
+    "svg.hashsalt": "asperity",  # Otherwise each SVG gets random ids.
 }
+# Without the date of writing, the same run gives the same bytes.
+_UNDATED: dict[str, dict[str, Any]] = {"pdf": {"CreationDate": None}, "svg": {"Date": None}}
 
 P = ParamSpec("P")
 R = TypeVar("R")
@@ -48,7 +51,12 @@ def new_figure(height_in: float, width_in: float = PAGE_WIDTH_IN) -> Figure:
 
 @styled
 def render(figure: Figure, file: IO[bytes], file_format: str, dpi: int = 150) -> None:
-    figure.savefig(file, format=file_format, dpi=dpi)
+    undated = {"metadata": _UNDATED[file_format]} if file_format in _UNDATED else {}
+    # Laid out once and for all: with a layout engine, every save draws the figure twice.
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+        figure.set_layout_engine(None)
+    figure.savefig(file, format=file_format, dpi=dpi, **undated)  # type: ignore[arg-type]
 
 
 def save_figure(figure: Figure, path: str | Path, dpi: int = 150) -> None:

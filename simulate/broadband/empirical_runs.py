@@ -13,7 +13,6 @@ from asperity.errors import InputError, located
 from asperity.settings import parse_settings, read_settings
 from asperity.versioned import SettingsFile
 from asperity.waveforms import write_miniseed
-from greens.sites import read_sites
 
 from ..measures.figures import strongest
 from ..measures.motion import measure
@@ -57,7 +56,7 @@ def run_egf(path: Path, folder: Path, data: Path | None, searches: bool) -> str:
                 raise InputError("a search needs a [search] block and the main shock's files. Add them.")
             if not (searches or project.area):
                 raise InputError("there is no [[area]] block. Add one, or look for areas with --search.")
-        sites = read_sites(output.noted(root / project.sites)) if project.sites else []
+        sites = output.read_sites(root / project.sites) if project.sites else []
         element, observed = (
             output.read_records([files] if isinstance(files, str) else files, root)
             for files in (project.element.files, project.mainshock.files)

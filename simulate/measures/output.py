@@ -2,9 +2,8 @@
 
 import json
 import math
-import os
 from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path
@@ -13,16 +12,17 @@ from typing import Any
 from matplotlib.figure import Figure
 from obspy import Stream
 
-from asperity.errors import InputError, collected_warnings
-from asperity.formats import read_model
-from asperity.output import check_directory, staged_directory
+from asperity.errors import collected_warnings
+from asperity.output import staged_directory
 from asperity.provenance import run_record
 from asperity.report import Report
 from asperity.slip_model import SlipModel
 from asperity.tables import write_table
 from asperity.waveforms import find_files, read_waveforms
+from greens.sites import Site, read_sites
 
-from ..scenario.builder import build_scenario
+from ..folders import earlier_files
+from ..scenario.builder import read_source
 
 VERSION = 1
 _MOST_ROWS_SHOWN = 200
@@ -57,7 +57,19 @@ class Output:
 
     def read_model(self, path: str | Path) -> SlipModel:
         """A slip model in any format, or a scenario."""
-        return (build_scenario if Path(path).suffix.lower() == ".toml" else read_model)(self.noted(path))
+        model, files = read_source(path)
+        self._inputs += files
+        return model
+
+    def read_sites(self, path: str | Path) -> list[Site]:
+        """The sites of a table. The layers that it names for some of them go into the summary."""
+        sites = read_sites(self.noted(path))
+        self.note_layers(sites)
+        return sites
+
+    def note_layers(self, sites: Iterable[Site]) -> None:
+        if own := [{"site": site.name, "layers": site.layers.rows.tolist()} for site in sites if site.layers]:
+            self.summary["own_layers"] = own
 
     def say(self, text: str) -> None:
         self.report.paragraph(text)
@@ -94,16 +106,14 @@ class Output:
 def results(folder: str | Path | None, command: str, title: str, settings: Row) -> Iterator[Output]:
     """Yield an Output, and write its files, report.html and summary.json if the block succeeds."""
     folder, kind = None if folder is None else Path(folder), f"asperity {command}"
-    outdated = _earlier_files(folder, kind) if folder else []
+    outdated = earlier_files(folder, kind) if folder else []
     summary: dict[str, Any] = {"format": kind, "version": VERSION, "settings": dict(settings)}
     with collected_warnings() as messages:
         output = Output(folder, Report(title, messages), summary)
         yield output
         if folder is None:
             return
-        inputs = [path.absolute() for path in output._inputs]
-        root = Path(os.path.commonpath([path.parent for path in inputs]))
-        summary |= run_record(summary["settings"], inputs, root)
+        summary |= run_record(summary["settings"], output._inputs)
         with staged_directory(folder, outdated) as scratch:
             for name, write in output._writers.items():
                 write(scratch / name)
@@ -118,21 +128,6 @@ def results(folder: str | Path | None, command: str, title: str, settings: Row) 
 
 def as_rows(columns: Mapping[str, Iterable[Any]]) -> list[dict[str, Any]]:
     return [dict(zip(columns, values, strict=True)) for values in zip(*columns.values(), strict=True)]
-
-
-def _earlier_files(folder: Path, kind: str) -> list[str]:
-    """What the last run of this command wrote into the folder. Another command's results are not replaced."""
-    check_directory(folder)
-    if not (path := folder / "summary.json").exists():
-        return []
-    with suppress(OSError, ValueError, LookupError, TypeError):
-        earlier = json.loads(path.read_bytes())
-        if earlier["format"] == kind:
-            held = (file.relative_to(folder).as_posix() for file in folder.rglob("*") if file.is_file())
-            return sorted(set(held) & set(earlier["files"]))
-    raise InputError(
-        f"{folder}: holds the results of another command, which would be lost. Name a new folder."
-    )
 
 
 def _known(value: Any) -> Any:

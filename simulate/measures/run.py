@@ -10,7 +10,7 @@ from pydantic import Field
 
 from asperity.errors import InputError, warn
 from asperity.settings import Settings, parse_settings
-from greens.sites import Site, read_sites
+from greens.sites import Site
 
 from .comparison import Earthquake, compare_with_relations
 from .figures import attenuation_figure, records_figure, spectra_figure, strongest
@@ -47,7 +47,7 @@ def run_measure(
         earthquake = Earthquake.at(*chosen.event, chosen.event_kind) if chosen.event else None
         if model:
             earthquake = Earthquake.of(output.read_model(model), chosen.event_kind)
-        table = read_sites(output.noted(sites)) if sites else []
+        table = output.read_sites(sites) if sites else []
         stream = output.read_records(records)
         measures = measure(
             stream, chosen.quantity, sorted(chosen.periods_s), chosen.damping, chosen.low_cut_hz

@@ -2,7 +2,6 @@
 
 from collections.abc import Mapping, Sequence
 from dataclasses import asdict
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -12,6 +11,7 @@ from asperity.errors import located
 from asperity.fault import Hypocentre
 from asperity.formats import read_model
 from asperity.limits import check_model_size
+from asperity.provenance import run_record
 from asperity.settings import parse_settings, read_settings
 from asperity.slip_functions import RegularizedYoffe, SlipFunction, window_shares
 from asperity.slip_model import SlipModel
@@ -41,12 +41,25 @@ def build_scenario(
     `asperities_from` starts; by default, beside the file. docs/scenarios.md lists the keys.
     """
     if isinstance(scenario, Mapping):
-        return _build(parse_settings(Scenario, scenario), seed, Path(data or "."))
+        return _build(parse_settings(Scenario, scenario), seed, Path(data or "."), [])
     with located(scenario):
-        return _build(read_settings(Scenario, scenario), seed, Path(data or Path(scenario).parent))
+        return _build(
+            read_settings(Scenario, scenario), seed, Path(data or Path(scenario).parent), [Path(scenario)]
+        )
 
 
-def _build(scenario: Scenario, seed: int | None, data: Path) -> SlipModel:
+def read_source(path: str | Path) -> tuple[SlipModel, list[Path]]:
+    """A slip model in any format, or that of a scenario (.toml), and the files that it comes from."""
+    if Path(path).suffix.lower() != ".toml":
+        return read_model(path), [Path(path)]
+    return build_scenario(path), [Path(path), *_templates(read_settings(Scenario, path), Path(path).parent)]
+
+
+def _templates(scenario: Scenario, data: Path) -> list[Path]:
+    return [data / scenario.recipe.asperities_from] if scenario.recipe.asperities_from else []
+
+
+def _build(scenario: Scenario, seed: int | None, data: Path, files: list[Path]) -> SlipModel:
     if seed is not None:
         scenario = parse_settings(Scenario, scenario.model_dump() | {"seed": seed})
     scenario, planes, borrowed = _lay_out(scenario, data)
@@ -70,7 +83,7 @@ def _build(scenario: Scenario, seed: int | None, data: Path) -> SlipModel:
         history=_history(regions, functions, 1 / (_STEPS_PER_FMAX_PERIOD * scenario.recipe.fmax_hz)),
         rupture_velocity_km_s=velocities_km_s[0] if len(planes) == 1 and not delay_s else None,
         settings={
-            "asperity_version": version("asperity"),
+            **run_record({"seed": scenario.seed}, files + _templates(scenario, data)),
             "scenario": scenario.model_dump(mode="json", exclude_none=True),
             "recipe": asdict(source) | {"lengths_km": [*source.lengths_km], "widths_km": [*source.widths_km]},
             "fronts": [asdict(front) for front in fronts],

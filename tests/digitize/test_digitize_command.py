@@ -49,7 +49,12 @@ def test_sac_without_its_spans_is_refused(tmp_path):
 def test_one_sheet_gives_files_that_obspy_can_correct(tmp_path, run_command):
     status, out, _ = run_command("digitize", drawn_sheet(tmp_path), "-o", tmp_path / "out/TOK.N.mseed")
     assert (status, "180.0 s" in out) == (0, True)
-    assert {file.name for file in tmp_path.glob("out/*")} == {"TOK.N.mseed", "TOK.N.xml", "TOK.N.check.png"}
+    assert {file.name for file in tmp_path.glob("out/*")} == {
+        "TOK.N.mseed",
+        "TOK.N.xml",
+        "TOK.N.check.png",
+        "TOK.N.run.json",
+    }
     assert obspy.io.stationxml.core.validate_stationxml(str(tmp_path / "out/TOK.N.xml"))[0]
     pen = read_trace(tmp_path / "out/TOK.N.mseed")
     theirs = obspy.read(tmp_path / "out/TOK.N.mseed")[0]
