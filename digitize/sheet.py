@@ -33,6 +33,9 @@ def _not_a_number(value: Any) -> Any:
 Coordinate = Annotated[float, Field(gt=-1e7, lt=1e7)]
 Point = Annotated[tuple[Coordinate, Coordinate], BeforeValidator(_pair)]
 Size = Annotated[float, Field(gt=0), AfterValidator(_of_this_world)]
+Longitude = Annotated[
+    float, Field(ge=-180, le=360), AfterValidator(lambda east: round(east - 360, 10) if east > 180 else east)
+]
 ClockTime = Annotated[UtcTime, BeforeValidator(_not_a_number)]
 
 
@@ -165,7 +168,7 @@ class Sheet(SettingsFile):
     station: Annotated[str, Field(min_length=1)]
     location: str = ""
     latitude: Annotated[float, Field(ge=-90, le=90)] | None = None
-    longitude: Annotated[float, Field(ge=-180, le=180)] | None = None
+    longitude: Longitude | None = None
     elevation_m: float = 0.0
     up: Literal["N", "S", "E", "W", "U", "D"]
     recorder: Recorder = Recorder()
