@@ -23,7 +23,8 @@ Matrix = tuple[complex, complex, complex, complex]  # 2 x 2, by rows
 _OPTIONS: dict[str, Any] = {"fastmath": {"contract"}, "error_model": "numpy"}
 # Functions compile faster without reference counting and the wrappers that they do not need.
 _OPTIONS |= {"_nrt": False, "no_cfunc_wrapper": True}
-lane_loop = numba.njit(**_OPTIONS | {"no_cpython_wrapper": True})
+_UNWRAPPED: dict[str, Any] = _OPTIONS | {"no_cpython_wrapper": True}
+lane_loop = numba.njit(**_UNWRAPPED)
 # Unlike njit, this does not compile a function anew for each constant that it is called with.
 inlined = register_jitable(forceinline=True, **_OPTIONS)
 compiled = kernel(**_OPTIONS)
