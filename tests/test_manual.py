@@ -27,9 +27,11 @@ UNITS = {"": 1, "km": 1, "MB": 1e6, "GB": 1e9, "MiB": 2**20, "GiB": 2**30}
 LIMITS = {
     "A table": "asperity.tables.reading:MAX_TABLE_BYTES",
     "Its lines": "asperity.tables.reading:MAX_LINES",
+    "Its columns": "asperity.tables.reading:MAX_COLUMNS",
     "Its values": "asperity.tables.reading:MAX_VALUES",
     "Characters in one of its lines": "asperity.tables.records:MAX_LINE_LENGTH",
     "A workbook, unpacked": "asperity.tables.workbook:MAX_UNPACKED_BYTES",
+    "Cells of a workbook": "asperity.tables.workbook:_MAX_CELLS",
     "A settings file": "asperity.settings:MAX_SETTINGS_BYTES",
     "An event file": "invert.new_event.event_files:MAX_FILE_BYTES",
     "A waveform file": "asperity.waveforms.reading:MAX_FILE_BYTES",
