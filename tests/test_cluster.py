@@ -215,17 +215,34 @@ def test_workers_with_other_code_are_refused(address, monkeypatch):
         run(address, jobs.same, [1])
 
 
-def test_an_empty_cluster_grows_and_its_losses_are_explained(distributed, tmp_path):
+def test_an_empty_cluster_grows_and_a_deadly_piece_is_explained(distributed, tmp_path):
     with start_cluster(distributed, 0, tmp_path, allowed_failures=0) as cluster:
         cluster.adapt(minimum=0, maximum=1, wait_count=100)
         assert run(cluster.scheduler_address, jobs.same, [1]) == [1]
         with pytest.raises(InputError, match="more memory"):
             run(cluster.scheduler_address, jobs.dies, [1])
-        with (
-            meanwhile(lambda: jobs.calls(tmp_path), lambda: cluster.sync(cluster.scheduler.close)),
-            pytest.raises(InputError, match="the scheduler is gone"),
-        ):
-            run(cluster.scheduler_address, partial(jobs.logged, tmp_path, 0.2), range(100))
+
+
+def test_a_lost_scheduler_is_explained(distributed, tmp_path):
+    file, dask = tmp_path / "scheduler.json", [sys.executable, "-m", "dask"]
+    common = ["--host=127.0.0.1", "--no-dashboard", "--dashboard-address=127.0.0.1:0"]
+    common.append(f"--scheduler-file={file}")
+    environment = os.environ | {"PYTHONPATH": os.pathsep.join(sys.path)}
+    with (
+        subprocess.Popen([*dask, "scheduler", "--port=0", *common]) as scheduler,
+        subprocess.Popen([*dask, "worker", "--no-nanny", "--nthreads=1", *common], env=environment) as worker,
+    ):
+        try:
+            wait_until(lambda: file.exists() and file.read_text().rstrip().endswith("}"))
+            address = json.loads(file.read_text())["address"]
+            with (
+                meanwhile(lambda: jobs.calls(tmp_path), scheduler.kill),
+                pytest.raises(InputError, match="the scheduler is gone"),
+            ):
+                run(address, partial(jobs.logged, tmp_path, 0.2), range(100))
+        finally:
+            scheduler.kill()
+            worker.kill()
 
 
 @pytest.mark.parametrize("form", ["tcp://127.0.0.1:{}", "http://127.0.0.1:{}", "127.0.0.1:port", " "])
