@@ -1,5 +1,6 @@
 """A first project file for a new earthquake."""
 
+import os
 import tomllib
 from datetime import datetime
 from importlib.resources import files
@@ -101,8 +102,11 @@ def _below_ground_km(depth_km: float) -> float:
 
 
 def _as_seen_from(folder: Path, file: Path) -> str:
+    """Relative, so that a study can be moved as a whole, unless the two share no folder."""
     folder, file = folder.resolve(), file.resolve()
-    return (file.relative_to(folder) if file.is_relative_to(folder) else file).as_posix()
+    if folder.parts[:2] != file.parts[:2]:
+        return file.as_posix()
+    return Path(os.path.relpath(file, folder)).as_posix()
 
 
 def _render(bulletin: Bulletin, earth: LayeredModel, model: str | None) -> str:
