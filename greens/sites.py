@@ -1,6 +1,8 @@
 """Places where ground motion is recorded or wanted."""
 
+import itertools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
@@ -9,6 +11,8 @@ from asperity.errors import InputError, located, warn
 from asperity.tables import Row, read_table
 
 from .layers import LayeredModel
+
+_NAME_COLUMNS = ("station", "site", "name")
 
 
 @dataclass(frozen=True)
@@ -42,16 +46,24 @@ def read_sites(path: str | Path, q_reference_hz: float = 1.0) -> list[Site]:
     Optional columns are `network`, `location`, `sensor_depth_m`, `vs30_m_s` and `model`: a table of the
     site's own layers, whose path starts at this table's folder.
     """
-    read_layers = cache(
-        lambda name: LayeredModel.read(Path(path).parent / name.replace("\\", "/"), q_reference_hz)
-    )
+    return _sites(Path(path), read_table(path, ("latitude", "longitude")), _name, q_reference_hz)
+
+
+def read_mesh(path: str | Path) -> list[Site]:
+    """As `read_sites`, but without a column of names the rows are numbered."""
+    rows, numbers = read_table(path, ("latitude", "longitude")), itertools.count(1)
+    named = not rows[0].cells.keys().isdisjoint(_NAME_COLUMNS)
+    return _sites(Path(path), rows, _name if named else lambda _: str(next(numbers)), 1.0)
+
+
+def _sites(path: Path, rows: list[Row], name_of: Callable[[Row], str], q_reference_hz: float) -> list[Site]:
+    read_layers = cache(lambda name: LayeredModel.read(path.parent / name.replace("\\", "/"), q_reference_hz))
     sites: dict[tuple[str, str, str, float], Site] = {}
-    rows = read_table(path, ("latitude", "longitude"))
     depth_column = _depth_column(rows)
     for row in rows:
         with located(row.place):
             site = Site(
-                _name(row),
+                name_of(row),
                 row.number("latitude"),
                 row.number("longitude"),
                 row.number(depth_column, 0.0) / (1 if depth_column == "depth_km" else 1e3),
@@ -78,7 +90,7 @@ def _depth_column(rows: list[Row]) -> str:
 
 
 def _name(row: Row) -> str:
-    name = row.text("station") or row.text("site") or row.text("name")
+    name = next(filter(None, map(row.text, _NAME_COLUMNS)), "")
     if not name:
         raise InputError("this row has no name. Give one in a column named station, site or name.")
     if not (row.text("latitude") and row.text("longitude")):

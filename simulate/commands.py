@@ -107,6 +107,7 @@ def fit_yoffe(
 
     from asperity.errors import located
     from asperity.formats import read_model
+    from asperity.provenance import run_record, write_run_record
     from asperity.tables import write_table
 
     from .scenario.yoffe_fit import fit_cells
@@ -115,6 +116,8 @@ def fit_yoffe(
         table = fit_cells(read_model(model), above_km)
     if output is not None:
         write_table(output, table)
+        settings = {"above_km": above_km if above_km < float("inf") else None}
+        write_run_record(output.with_suffix(".run.json"), "fit-yoffe", run_record(settings, [model]))
     slip_m, tau_s, tau_r, fit = (
         median(table[key]) for key in ("slip_m", "tau_s", "tau_r", "variance_reduction")
     )

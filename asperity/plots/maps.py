@@ -50,6 +50,18 @@ def _degrees(value: float, letters: str) -> str:
     return f"{abs(value):g}°{'' if abs(value) in (0, 180) else letters[int(value < 0)]}"
 
 
+def outline_source(axes: Axes, model: SlipModel, centre: float, colour: str) -> None:
+    """Dashed outlines with heavy top edges, and the epicentre, over a map of something else."""
+    for fault in model.faults:
+        latitude, longitude, _ = fault.corners()
+        longitude = unwrapped(longitude, centre)
+        axes.fill(longitude, latitude, fill=False, edgecolor=colour, linewidth=0.5, linestyle="--")
+        axes.plot(longitude[:2], latitude[:2], color="black", lw=1.2)
+    if model.hypocentre is not None:
+        place = unwrapped(model.hypocentre.longitude, centre), model.hypocentre.latitude
+        axes.plot(*place, **STAR | {"markersize": 9}, markeredgewidth=0.6, zorder=5)  # type: ignore[arg-type]
+
+
 @styled
 def map_figure(model: SlipModel, stations: Mapping[str, tuple[float, float]] | None = None) -> Figure:
     """The surface projection of the slip, each segment's outline with a heavy top edge, and the epicentre.

@@ -9,8 +9,7 @@ from matplotlib.colors import ListedColormap, Normalize
 from matplotlib.figure import Figure
 
 from asperity.arrays import Array
-from asperity.plots.maps import finish_map, unwrapped
-from asperity.plots.slip import STAR
+from asperity.plots.maps import finish_map, outline_source, unwrapped
 from asperity.plots.style import ACCENT_COLOUR, new_figure, styled
 from asperity.slip_model import SlipModel
 from greens.sites import Site
@@ -127,12 +126,6 @@ def _paint(axes: Axes, model: SlipModel | None, sites: Sequence[Site], classes: 
             edgecolors="0.2",
             lw=edge,
         )
-    for fault in model.faults if model else ():
-        latitude, longitude, _ = fault.corners()
-        longitude = unwrapped(longitude, centre)
-        axes.fill(longitude, latitude, fill=False, edgecolor="black", linewidth=0.5, linestyle="--")
-        axes.plot(longitude[:2], latitude[:2], color="black", lw=1.2)
-    if model and model.hypocentre:
-        place = unwrapped(model.hypocentre.longitude, centre), model.hypocentre.latitude
-        axes.plot(*place, **STAR | {"markersize": 9}, markeredgewidth=0.6, zorder=5)  # type: ignore[arg-type]
+    if model:
+        outline_source(axes, model, centre, "black")
     finish_map(axes)

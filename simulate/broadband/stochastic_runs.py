@@ -14,7 +14,7 @@ from asperity.settings import read_settings
 from asperity.slip_model import SlipModel
 from asperity.waveforms import write_miniseed
 from greens.layers import LayeredModel
-from greens.sites import Site, read_sites
+from greens.sites import Site, read_mesh
 
 from ..measures.comparison import Earthquake
 from ..measures.jma import jma_class
@@ -34,7 +34,7 @@ from .map_figures import intensity_figure, ranking_figure, survey_figure
 from .ranking import rank_models
 from .stochastic import StochasticSource
 from .streams import broadband_motion
-from .survey import read_mesh, read_survey
+from .survey import read_survey
 
 _USUAL_MAP_POINTS = 2500
 
@@ -74,7 +74,7 @@ def run_broadband(
 ) -> str:
     title = "Stochastic ground motion" if crossover_hz is None else "Hybrid broadband ground motion"
     with results(folder, "broadband", title, {"crossover_hz": crossover_hz, "event_kind": kind}) as output:
-        model, sites = output.read_model(model_path), read_sites(output.noted(sites_path))
+        model, sites = output.read_model(model_path), output.read_sites(sites_path)
         arguments, earthquake = method.read(output), Earthquake.of(model, kind)
         earthquake.expected(10, 600)  # Refuses an unknown kind before the long work.
         streams = broadband_motion(model, sites, **arguments, crossover_hz=crossover_hz)
@@ -114,6 +114,7 @@ def run_intensity_map(
         model, arguments = output.read_model(model_path), method.read(output)
         if isinstance(places, Path):
             sites: Sequence[Site] = read_mesh(output.noted(places))
+            output.note_layers(sites)
         elif places.region:
             sites = Grid.over(places.region, places.spacing_km, _USUAL_MAP_POINTS).sites
         else:
@@ -154,6 +155,7 @@ def run_rank(
             path.stem if stems.count(path.stem) == 1 else str(path): output.read_model(path) for path in paths
         }
         survey = read_survey(output.noted(survey_path))
+        output.note_layers(seen.site for seen in survey)
         scores = rank_models(models, survey, **method.read(output), old_scale=old_scale)
         rows = [
             {"rank": rank, "model": score.name, "mw": models[score.name].mw, "sites": len(survey)}

@@ -1,4 +1,4 @@
-"""Tables of observed intensity, and of mesh points."""
+"""Tables of observed intensity."""
 
 import re
 import unicodedata
@@ -7,13 +7,12 @@ from pathlib import Path
 
 from asperity.errors import InputError, located
 from asperity.tables import Row, read_table
-from greens.sites import Site, read_sites
+from greens.sites import Site, read_mesh
 
 from ..measures.jma import CLASSES, class_index
 
 _ROMAN = {"I": "1", "II": "2", "III": "3", "IV": "4", "V": "5", "VI": "6", "VII": "7"}
 _HALVES = {"-": ("-", "LOWER", "L", "弱"), "+": ("+", "UPPER", "U", "強")}
-_NAME_COLUMNS = {"station", "site", "name"}
 
 
 @dataclass(frozen=True)
@@ -31,23 +30,6 @@ class Observation:
             raise InputError(
                 f"{self.site.name}: give two of the classes {', '.join(CLASSES)}, the lower first."
             )
-
-
-def read_mesh(path: str | Path) -> list[Site]:
-    """A table of sites. Without a column of names, the rows are numbered."""
-    rows = read_table(path, ("latitude", "longitude"))
-    if _NAME_COLUMNS & set(rows[0].cells):
-        return read_sites(path)
-    if unused := [column for column in ("model", "sensor_depth_m") if any(row.text(column) for row in rows)]:
-        raise InputError(f"{path}: sites with a {unused[0]} need names. Add a column named site.")
-    sites = []
-    for number, row in enumerate(rows, 1):
-        with located(row.place):
-            vs30_m_s = row.number("vs30_m_s") if row.text("vs30_m_s") else None
-            sites.append(
-                Site(str(number), row.number("latitude"), row.number("longitude"), vs30_m_s=vs30_m_s)
-            )
-    return sites
 
 
 def read_survey(path: str | Path) -> list[Observation]:

@@ -8,8 +8,7 @@ from matplotlib.cm import ScalarMappable
 from matplotlib.figure import Figure
 
 from asperity.arrays import Array
-from asperity.plots.maps import finish_map, unwrapped
-from asperity.plots.slip import STAR
+from asperity.plots.maps import finish_map, outline_source, unwrapped
 from asperity.plots.style import new_figure, styled
 
 from ..motion.geometry import coordinates
@@ -95,14 +94,7 @@ def _paint(axes: Axes, results: Results, values: Array, **colours: Any) -> Scala
         painted = axes.scatter(
             *_positions(results), 28, values, edgecolors="0.2", lw=edge, zorder=3, **colours
         )
-    for fault in model.faults:
-        latitude, longitude, _ = fault.corners()
-        longitude = unwrapped(longitude, centre)
-        axes.fill(longitude, latitude, fill=False, edgecolor="0.35", linewidth=0.5, linestyle="--")
-        axes.plot(longitude[:2], latitude[:2], color="black", lw=1.2)
-    if model.hypocentre is not None:
-        place = unwrapped(model.hypocentre.longitude, centre), model.hypocentre.latitude
-        axes.plot(*place, **STAR | {"markersize": 9}, markeredgewidth=0.6, zorder=5)  # type: ignore[arg-type]
+    outline_source(axes, model, centre, "0.35")
     if isinstance(results.places, Grid):
         # A grid is framed on its own, also where the faults run on beyond it.
         axes.dataLim.set_points(np.array([[x.min(), y.min()], [x.max(), y.max()]]))

@@ -121,7 +121,7 @@ def sites_of(places: Places) -> Sequence[Site]:
 
 def _point_counts(lengths_km: list[float], spacing_km: float) -> list[int]:
     if not 1e-4 <= spacing_km < np.inf:
-        raise InputError(f"spacing_km is {spacing_km:g}. Give a positive distance in km.")
+        raise InputError(f"spacing_km is {spacing_km:g}. Give a positive distance, of 0.0001 km or more.")
     counts = np.maximum(np.round(np.divide(lengths_km, spacing_km)), 1) + 1
     check_site_count(counts.prod())
     return counts.astype(int).tolist()

@@ -1,9 +1,6 @@
 """From the inputs of a simulation to its folder of results."""
 
-import hashlib
 import json
-from contextlib import suppress
-from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
@@ -11,19 +8,20 @@ import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import InputError, collected_warnings, warn
-from asperity.formats import read_model
-from asperity.output import check_directory, staged_directory
+from asperity.output import staged_directory
+from asperity.provenance import run_record
 from asperity.settings import parse_settings
 from asperity.slip_model import SlipModel
 from asperity.tables import write_table
 from greens.layers import LayeredModel
 from greens.sites import read_sites
 
+from ..folders import earlier_files
 from ..motion.geometry import nearest_strikes
 from ..motion.sampling import Sampling, SamplingOptions
 from ..motion.summation import Keep, Source, check_site_count
 from ..motion.synthetics import Axes, static_parts, synthesize
-from ..scenario.builder import build_scenario
+from ..scenario.builder import read_source
 from .netcdf import write_netcdf
 from .places import Grid, GridRequest, Places, sites_of
 from .report import FIGURES, build_report
@@ -64,21 +62,21 @@ def run_simulation(
     - `waveforms`: "mseed", "sac", "csv" or "none"; by default miniSEED, and none for a grid.
     """
     chosen, folder = parse_settings(Options, options), Path(output)
-    _check_folder(folder)
+    earlier_files(folder, KIND)
     with collected_warnings() as messages:
-        paths = {"model": model, "sites": places, "layers": layers}
+        files = [Path(each) for each in (places, layers) if isinstance(each, str | Path)]
         if not isinstance(model, SlipModel):
-            model = build_scenario(model) if Path(model).suffix.lower() == ".toml" else read_model(model)
+            model, model_files = read_source(model)
+            files = model_files + files
         if isinstance(places, GridRequest):
             places = places.for_model(model, chosen.static)
         elif isinstance(places, str | Path):
             places = read_sites(places)
         layers = layers if isinstance(layers, LayeredModel) else LayeredModel.read(layers)
-        inputs = {role: _fingerprint(path) for role, path in paths.items() if isinstance(path, str | Path)}
         file_format = chosen.waveforms or ("none" if isinstance(places, Grid) else "mseed")
         source = Source.of(model, layers, chosen.keep, chosen.shallow_depth_km)
         results = _compute(source, places, chosen, keeps_samples=file_format != "none")
-    summary = _summary(results, chosen) | {"inputs": inputs, "warnings": messages}
+    summary = _summary(results, chosen, files) | {"warnings": messages}
     outdated = ["map.nc", *(f"figures/{name}.pdf" for name in FIGURES), *earlier_waveforms(folder)]
     with staged_directory(folder, outdated) as scratch:
         write_table(scratch / "motion.csv", results.table())
@@ -121,25 +119,7 @@ def _strikes(model: SlipModel, places: Places, given: float | None) -> Array:
     return nearest_strikes(faults, sites)
 
 
-def _check_folder(folder: Path) -> None:
-    """An inversion's folder has a report.html and a summary.json too, and is an easy one to name here."""
-    check_directory(folder)
-    if not (path := folder / "summary.json").exists():
-        return
-    with suppress(OSError, ValueError, AttributeError):
-        if json.loads(path.read_bytes()).get("format") == KIND:
-            return
-    raise InputError(
-        f"{folder}: holds the results of another command, which would be lost. Name a new folder."
-    )
-
-
-def _fingerprint(path: str | Path) -> dict[str, str]:
-    with Path(path).open("rb") as file:
-        return {"file": Path(path).name, "sha256": hashlib.file_digest(file, "sha256").hexdigest()}
-
-
-def _summary(results: Results, options: Options) -> dict[str, Any]:
+def _summary(results: Results, options: Options, files: list[Path]) -> dict[str, Any]:
     source, settings = results.source, options.model_dump(mode="json", exclude_none=True)
     if (motion := results.motion) is not None:
         times_s = motion.times_s.round(9).tolist()
@@ -156,8 +136,7 @@ def _summary(results: Results, options: Options) -> dict[str, Any]:
             for name, (values, _) in results.fields().items()
             if name != "strike"
         },
-        "settings": settings,
         "layers": source.layers.rows.tolist(),
         "own_layers": [{"site": name, "layers": rows} for name, rows in own_layers],
-        "versions": {name: version(name) for name in ("asperity", "numpy", "scipy", "numba", "obspy")},
+        **run_record(settings, files),
     }

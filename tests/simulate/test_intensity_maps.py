@@ -3,11 +3,12 @@ import pytest
 
 from asperity import AsperityWarning, InputError
 from greens import Site
+from greens.sites import read_mesh
 from simulate import build_scenario
 from simulate.broadband.intensity_maps import intensity_map
 from simulate.broadband.ranking import score_intensities
 from simulate.broadband.streams import broadband_motion
-from simulate.broadband.survey import Observation, read_mesh, read_survey
+from simulate.broadband.survey import Observation, read_survey
 from simulate.measures.jma import jma_intensity
 
 FAULT = {"latitude": 35, "longitude": 137, "top_km": 2, "strike": 0, "dip": 90, "rake": 0, "length_km": 30}

@@ -97,7 +97,11 @@ def test_listed_sites_give_waveforms_a_table_and_a_report(run):
     assert "&lt;b&gt;Test" in page
     assert "<i>" not in page
     assert "\n'=../" in Path("out/motion.csv").read_text()
-    assert set(json.loads(Path("out/summary.json").read_text())["inputs"]) == {"model", "sites", "layers"}
+    assert set(json.loads(Path("out/summary.json").read_text())["inputs"]) == {
+        "scenario.toml",
+        "sites.csv",
+        "layers.csv",
+    }
 
 
 @pytest.mark.slow
