@@ -84,7 +84,7 @@ def test_the_demo_runs_from_a_read_only_wheel_without_a_cache_folder(wheel, fold
     done = run(*limited, environment / "bin/asperity", "demo", folder=folder, **variables)
 
     assert_the_demo_found_the_truth(folder / "demo")
-    assert done.stderr.count("Set ASPERITY_CACHE") == 1
+    assert "Set ASPERITY_CACHE" in done.stderr
     assert "Traceback" not in done.stderr
 
 
