@@ -5,6 +5,7 @@ from .analysis.regridding import regrid as regrid
 from .background.sources import background_sources as background_sources
 from .errors import AsperityWarning as AsperityWarning
 from .errors import InputError as InputError
+from .executor import on_cluster as on_cluster
 from .fault import Fault as Fault
 from .fault import Hypocentre as Hypocentre
 from .formats import cannot_hold as cannot_hold

@@ -1,6 +1,7 @@
 """Between latitude and longitude and a flat local frame."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -26,8 +27,8 @@ class LocalFrame:
     def to_degrees(self, north_km: ArrayLike, east_km: ArrayLike) -> tuple[Array, Array]:
         """Latitude and longitude of the points, the longitude within -180 to 180."""
         azimuth, distance_m = np.degrees(np.arctan2(east_km, north_km)), 1e3 * np.hypot(north_km, east_km)
-        origin = np.broadcast_arrays(self.longitude, self.latitude, azimuth)[:2]
-        longitude, latitude, _ = _WGS84.fwd(*origin, azimuth, distance_m)
+        paths: Any = np.broadcast_arrays(self.longitude, self.latitude, azimuth, distance_m)
+        longitude, latitude, *_ = _WGS84.fwd(*paths)
         return np.asarray(latitude), np.asarray(longitude)
 
     def true_north(self, latitude: ArrayLike, longitude: ArrayLike) -> Array:
@@ -36,6 +37,6 @@ class LocalFrame:
         return np.where(distance_km > 0, (azimuth - back_azimuth) % 360 - 180, 0.0)
 
     def _geodesic(self, latitude: ArrayLike, longitude: ArrayLike) -> tuple[Array, Array, Array]:
-        ends = np.broadcast_arrays(self.longitude, self.latitude, longitude, latitude)
-        azimuth, back_azimuth, distance_m = _WGS84.inv(*ends)
+        ends: Any = np.broadcast_arrays(self.longitude, self.latitude, longitude, latitude)
+        azimuth, back_azimuth, distance_m = _WGS84.inv(*ends)[:3]
         return np.asarray(azimuth), np.asarray(back_azimuth), np.asarray(distance_m) / 1e3

@@ -47,7 +47,6 @@ class Report:
             image = io.BytesIO()
             render(part["figure"], image, "png")
             part["png"] = base64.b64encode(image.getvalue()).decode()
-            part["figure"].set_layout_engine("none")  # It is laid out now; doing so again costs a drawing.
             save_figure(part["figure"], folder / "figures" / f"{part['name']}.pdf", dpi=300)
         source = files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
         page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(

@@ -42,7 +42,8 @@ def main(count=20, first_seed=0):
         ratios.append(summary["moment_nm"] / model.moment_nm)
         held += low <= 1 <= high
         print(
-            f"seed {seed}: M0 / true {ratios[-1]:.2f} ({low:.2f} to {high:.2f}), variance reduction {summary['variance_reduction']:.2f}",
+            f"seed {seed}: M0 / true {ratios[-1]:.2f} ({low:.2f} to {high:.2f}), variance reduction "
+            f"{summary['variance_reduction']:.2f}",
             flush=True,
         )
     print(f"The range holds the true M0 in {held} of {count}. Median M0 / true: {np.median(ratios):.2f}.")

@@ -52,14 +52,16 @@ def main():
             (timed(invert.nnls, design, data, roughening) for _ in range(2)), key=lambda run: run[1]
         )
         print(
-            f"beta0 {beta0}: ours {ours_s:.2f} s, normal equations included; {(ours > 0).sum()} unknowns are free"
+            f"beta0 {beta0}: ours {ours_s:.2f} s, normal equations included; {(ours > 0).sum()} "
+            "unknowns are free"
         )
         if "--ours" not in sys.argv:
             stacked = np.vstack([design, roughening.toarray()]), np.pad(data, (0, len(ours)))
             (theirs, _), theirs_s = timed(optimize.nnls, *stacked, maxiter=10**5)
             difference = np.abs(ours - theirs).max() / theirs.max()
             print(
-                f"  SciPy {theirs_s:.1f} s: {theirs_s / ours_s:.1f} times as long. The solutions differ by {difference:.1e}."
+                f"  SciPy {theirs_s:.1f} s: {theirs_s / ours_s:.1f} times as long. The solutions differ "
+                f"by {difference:.1e}."
             )
 
 

@@ -55,8 +55,8 @@ def main(count=6):
             and best == "strike 135"
         )
         print(
-            f"draw {seed}: M0 / true {ratio:.2f}, correlation {correlation:.2f}, worst clock {worst_s:.2f} s, "
-            f"wrong labels {truth.mislabelled}, flipped {summary['flipped']}, best {best}",
+            f"draw {seed}: M0 / true {ratio:.2f}, correlation {correlation:.2f}, worst clock "
+            f"{worst_s:.2f} s, wrong labels {truth.mislabelled}, flipped {summary['flipped']}, best {best}",
             flush=True,
         )
     print(f"{successes} of {count} succeed.")

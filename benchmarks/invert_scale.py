@@ -1,4 +1,6 @@
-"""Time and memory of large synthetic inversions: python benchmarks/invert_scale.py [great] [usual] [stations] [cells]
+"""Time and memory of large synthetic inversions.
+
+python benchmarks/invert_scale.py [great] [usual] [stations] [cells]
 
 `great` has 30,000 unknowns and 300 records. `stations` and `cells` have ten times those of `usual`.
 Each is `invert.run` with default searches and uncertainty, in its own process, with an empty cache.
@@ -56,9 +58,10 @@ def measure(name, moment_nm, stream, project):
         result, seconds = timed(invert.run, project, stream=stream)
     system, summary = result._details.fit.system, result.summary
     print(
-        f"{name}: {system.basis.size} unknowns, {len(stream)} records, {len(system.observed)} data: {seconds:.1f} s, "
-        f"{peak_memory_gb():.2f} GB. Variance reduction {summary['variance_reduction']:.3f}, M0 / true "
-        f"{summary['moment_nm'] / moment_nm:.2f}. Warnings: {summary['warnings']}"
+        f"{name}: {system.basis.size} unknowns, {len(stream)} records, {len(system.observed)} data: "
+        f"{seconds:.1f} s, {peak_memory_gb():.2f} GB. Variance reduction "
+        f"{summary['variance_reduction']:.3f}, M0 / true {summary['moment_nm'] / moment_nm:.2f}. "
+        f"Warnings: {summary['warnings']}"
     )
 
 

@@ -58,8 +58,9 @@ def sweeps(data):
         sweep_s = timed(trade_off, replace(fit.problem), np.geomspace(10, 0.01, 20))[1]
         draws_s = timed(lambda: Resampler(fit).bootstrap(100, 0, 0.05))[1]  # noqa: B023
         print(
-            f"{name}, {fit.system.basis.size} unknowns: one solve {single_s:.2f} s; 20 smoothing values with ABIC "
-            f"cost {sweep_s / single_s:.1f} of those, and 100 bootstrap draws {draws_s / single_s:.1f}"
+            f"{name}, {fit.system.basis.size} unknowns: one solve {single_s:.2f} s; 20 smoothing "
+            f"values with ABIC cost {sweep_s / single_s:.1f} of those, and 100 bootstrap draws "
+            f"{draws_s / single_s:.1f}"
         )
 
 

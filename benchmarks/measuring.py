@@ -1,4 +1,4 @@
-"""What the benchmarks share. Import it before NumPy: it sets one thread unless the environment says otherwise."""
+"""What the benchmarks share. Import it before NumPy: it sets one thread, unless told otherwise."""
 
 import os
 import resource

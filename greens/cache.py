@@ -16,7 +16,7 @@ from asperity.arrays import Array
 from asperity.errors import InputError, warn
 from asperity.output import atomic_path
 
-MAX_BYTES = 4e9
+MAX_BYTES, MAX_ENTRIES = 4e9, 5000
 
 
 def cache_folder() -> Path:
@@ -63,7 +63,7 @@ def _forget_oldest(folder: Path) -> None:
     with suppress(OSError):
         entries = sorted(((path.stat(), path) for path in folder.glob("*.npz")), key=lambda e: -e[0].st_mtime)
         total = 0
-        for status, path in entries:
+        for number, (status, path) in enumerate(entries):
             total += status.st_size
-            if total > MAX_BYTES:
+            if total > MAX_BYTES or number >= MAX_ENTRIES:
                 path.unlink(missing_ok=True)

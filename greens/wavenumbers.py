@@ -27,11 +27,6 @@ def _slowest_waves(model: LayeredModel, omega: complex) -> Array:
     return abs(omega) / (np.where(vp >= np.sqrt(2) * vs, 0.85, 0.65) * vs)
 
 
-def surface_wave_limit(model: LayeredModel, omega: complex) -> float:
-    """A wavenumber in rad/km above that of a wave in any one layer, however thin."""
-    return float(_slowest_waves(model, omega).max())
-
-
 def guided_wave_limit(model: LayeredModel, omega: complex) -> float:
     """A wavenumber in rad/km above that of every surface wave. Soil too thin to guide one does not count."""
     own = _slowest_waves(model, omega)

@@ -151,8 +151,8 @@ def _basis(name: str, project: Project, earth: LayeredModel) -> SlipBasis:
     turns = np.unique([-method.rake_range, method.rake_range])
     if (size := sum(counts) * len(turns) * windows) > MAX_UNKNOWNS:
         raise InputError(
-            f"{sum(counts)} cells and {windows} time windows make {size} unknowns; the limit is {MAX_UNKNOWNS}. "
-            "Raise cell_km or lower time_windows."
+            f"{sum(counts)} cells and {windows} time windows make {size} unknowns; the limit is "
+            f"{MAX_UNKNOWNS}. Raise cell_km or lower time_windows."
         )
     rakes, delays_s = np.repeat([(s.rake, s.delay_s) for s in segments.values()], counts, axis=0).T
     return SlipBasis(

@@ -27,12 +27,13 @@ def invert(
 ) -> None:
     """Invert records or sheets for slip on a fault."""
     from asperity.executor import on_cluster
-    from asperity.output import check_directory
+    from asperity.folders import earlier_files
 
     from .pipeline import run
     from .report.files import check_export
+    from .result import SUMMARY_FORMAT
 
-    check_directory(output)
+    earlier_files(output, SUMMARY_FORMAT)
     check_export(export or ())
     with on_cluster(scheduler):
         result = run(project, data=data)

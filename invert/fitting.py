@@ -147,7 +147,7 @@ def _problem(system: System, most_unknowns: float, roughness: Roughness, norm2: 
 def _search_velocity(
     system: System, roughness: Roughness, norm2: float, beta0: float
 ) -> tuple[System, Array]:
-    """Each trial moves the cells' rupture times; the winner's cells are then integrated with its own front."""
+    """Each trial moves the cells' rupture times; only the winner's are integrated with its own front."""
     velocities = system.basis.velocities_km_s
     if len(velocities) == 1:
         return system, np.empty(0)

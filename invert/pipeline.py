@@ -63,13 +63,15 @@ def check_size(project: Project, dataset: Dataset, bases: list[SlipBasis]) -> No
     for basis in bases:
         if (needed_bytes := 3 * 8 * basis.rakes.size * frequencies) > MAX_BYTES:
             raise InputError(
-                f"{len(basis.cells)} cells and {len(dataset.records)} records need about {needed_bytes / 1e9:.0f} GB; "
-                f"the limit is {MAX_BYTES / 1e9:.0f}. Raise cell_km, lower the band or shorten the window."
+                f"{len(basis.cells)} cells and {len(dataset.records)} records need about "
+                f"{needed_bytes / 1e9:.0f} GB; the limit is {MAX_BYTES / 1e9:.0f}. Raise cell_km, lower "
+                "the band or shorten the window."
             )
         convex = project.inversion.solver == "cvxpy" or project.inversion.needs_cvxpy
         if convex and dense_unknowns(basis, rows) < basis.size:
             raise InputError(
-                f"{basis.size} unknowns and {rows} data are too many for cvxpy. Raise cell_km or lower time_windows."
+                f"{basis.size} unknowns and {rows} data are too many for cvxpy. Raise cell_km or "
+                "lower time_windows."
             )
 
 
@@ -124,10 +126,11 @@ def _with_uncertainty(details: Details) -> Details:
         warn(
             f"fewer than {FEWEST_STATIONS} stations allow no bootstrap or jackknife, so there are no ranges."
         )
-    if details.project.inversion.needs_cvxpy:
-        warn(
-            "the ranges and resolution tests use least squares and the Laplacian, without bounds on moment or slip."
-        )
+    method = details.project.inversion
+    # Ranges from draws that ignore a bound would contradict it.
+    enough = enough and not (method.moment_nm or method.max_slip_m)
+    if method.needs_cvxpy:
+        warn("uncertainty is estimated with least squares and the Laplacian, and has no ranges under bounds.")
     return replace(
         details,
         bootstrap=resampler.bootstrap(wanted.bootstrap_draws, wanted.seed, wanted.velocity_error)

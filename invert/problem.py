@@ -38,7 +38,11 @@ class Prior:
         scale = design_norm2 / ((roughness.laplacian**2).sum() or 1)
         moment = np.tile((basis.along_rake * basis.cell_moment_nm_per_m).ravel(), basis.windows)
         nullity = (basis.size - roughness.rank) * system.reduction.windows.shape[1] // basis.windows
-        return cls((scale * laplacian.T @ laplacian).tocoo(), moment @ expansion, nullity)
+        return cls(
+            sparse.coo_array(scale * sparse.csr_array(laplacian.T) @ sparse.csr_array(laplacian)),
+            moment @ expansion,
+            nullity,
+        )
 
     def add_to(self, normal: Array, beta0: float) -> Array:
         """Turn G'G, in place, into the matrix of the smoothed problem."""
@@ -49,7 +53,7 @@ class Prior:
         return normal
 
     def penalty(self, unknowns: Array) -> float:
-        return float(unknowns @ (self.roughness @ unknowns))
+        return float(self.roughness.data @ (unknowns[self.roughness.row] * unknowns[self.roughness.col]))
 
 
 class Price(NamedTuple):
@@ -64,6 +68,9 @@ class Price(NamedTuple):
     def target(self, projected: Array, prior: Prior) -> Array:
         """The right-hand side of the normal equations, from G'd."""
         return (1 + self.rebate) * projected - self.per_nm / 2 * prior.moment
+
+
+_FREE = Price()
 
 
 @dataclass(frozen=True, eq=False)
@@ -90,7 +97,7 @@ class Problem:
     def matrix(self, beta0: float, precision: type = float) -> Array:
         return self.prior.add_to(self.normal.astype(precision), beta0)
 
-    def solve(self, beta0: float, start: Array | None = None, price: Price = Price()) -> Array:
+    def solve(self, beta0: float, start: Array | None = None, price: Price = _FREE) -> Array:
         """Minimize |G x - d|^2 + beta^2 |L x|^2 + the price, over x >= 0."""
         return active_set.minimize(self.matrix(beta0), price.target(self.projected, self.prior), start)
 

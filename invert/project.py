@@ -2,9 +2,18 @@
 
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, NonNegativeFloat, PositiveFloat, PositiveInt, model_validator
+from pydantic import (
+    BeforeValidator,
+    Field,
+    NonNegativeFloat,
+    PositiveFloat,
+    PositiveInt,
+    field_validator,
+    model_validator,
+)
 
 from asperity.settings import Settings, UtcTime
+from asperity.versioned import SettingsFile
 
 VERSION = 1
 Latitude = Annotated[float, Field(ge=-90, le=90)]
@@ -105,6 +114,17 @@ class Waveforms(Settings):
     max_damping_error: NonNegativeFloat = 0.0
     max_speed_error: float = Field(0.05, ge=0, le=0.2)
 
+    @field_validator("trusted_clocks", "p_picks_s", "s_picks_s")
+    @classmethod
+    def _by_station(cls, named: Any) -> Any:
+        """A clock is a station's, whichever of its records is named."""
+        stations = [name.split(".")[name.count(".") > 1] for name in named]
+        if not isinstance(named, dict):
+            return tuple(stations)
+        if len(set(stations)) < len(stations):
+            raise ValueError("a station has two picks, but only one clock. Keep the clearer pick.")
+        return dict(zip(stations, named.values(), strict=True))
+
     @model_validator(mode="after")
     def _check_ranges(self) -> Self:
         if self.band_hz[0] >= self.band_hz[1]:
@@ -168,8 +188,7 @@ class Uncertainty(Settings):
     seed: int = Field(0, ge=0)
 
 
-class Project(Settings):
-    version: PositiveInt = VERSION
+class Project(SettingsFile):
     event: Event
     earth: Earth
     fault: tuple[Segment, ...] = Field(min_length=1)
@@ -178,16 +197,6 @@ class Project(Settings):
     offsets: tuple[Offsets, ...] = ()
     inversion: Method = Method()
     uncertainty: Uncertainty = Uncertainty()
-
-    @model_validator(mode="before")
-    @classmethod
-    def _refuse_newer(cls, values: Any) -> Any:
-        version = values.get("version") if isinstance(values, dict) else None
-        if isinstance(version, int) and version > VERSION:
-            raise ValueError(
-                f"this project has version {version}, from a newer Asperity. Upgrade to read it."
-            )
-        return values
 
     @model_validator(mode="after")
     def _check_blocks(self) -> Self:

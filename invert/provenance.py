@@ -19,7 +19,7 @@ def provenance(project: Project, inputs: Inputs, data: Dataset) -> dict[str, Any
         patterns += block.stations if inputs.inventory is None else ()
         patterns += block.responses
     paths = inputs.paths(patterns + [block.file for block in project.offsets])
-    paths += [sheet.sheet.image for sheet in data.sheets if sheet.sheet.image]
+    paths += [path for sheet in data.sheets for path in sheet.sheet.files]
     record = run_record(project.model_dump(mode="json", exclude_none=True), paths, inputs.root)
     for trace in inputs.stream or ():
         digest = hashlib.sha256(np.ma.filled(trace.data, 0).tobytes()).hexdigest()

@@ -105,7 +105,7 @@ class Resampler:
         self._scale = fit.system.basis.moment_nm(fit.unknowns) / self._moment_nm(self._slip_m([start]))[0]
 
     def bootstrap(self, count: int, seed: int, velocity_error: float) -> Bootstrap:
-        """Stations are drawn with replacement. Each draw also varies what all stations share, as none can show it.
+        """Stations are drawn with replacement. Each draw also varies what all stations share.
 
         That is the smoothing, the price on moment (from none to double), and two biases of a wrong earth.
         Amplitudes go as M0 / v^3, so an error in the velocities scales the moment by its cube and the slip

@@ -55,5 +55,6 @@ def _checkerboard(basis: SlipBasis) -> Array:
             at * round(size / side_km) // size
             for at, size in ((along, fault.length_km), (down, fault.width_km))
         ]
-        boards.append((squares[0] + squares[1]) % 2 == 0)
+        colours = (squares[0] + squares[1]) % 2
+        boards.append(colours == colours[0])
     return np.concatenate(boards)

@@ -20,7 +20,7 @@ from .records.record import Record
 class Response:
     """A record's displacement over slip, as (direction, cell, frequency), timed from each cell's rupture.
 
-    `typical` is the amplitude spectrum at its site from a typical cell, whatever the direction of slip or motion.
+    `typical` is the amplitude spectrum at its site from a typical cell, over all directions.
     """
 
     spectra: Array

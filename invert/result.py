@@ -18,7 +18,7 @@ from .project import Project
 from .resampling import Bootstrap, Jackknife
 from .resolution import Recovery
 
-SUMMARY_VERSION = 1
+SUMMARY_FORMAT, SUMMARY_VERSION = "asperity inversion", 1
 
 
 @dataclass(frozen=True, eq=False)
@@ -120,6 +120,7 @@ def _summary(details: Details) -> dict[str, Any]:
     errors_s |= {r.station: e for (r, _), e in zip(records, details.clock_errors_s, strict=True) if e}
     pendulums = {r.name: r.adjusted_pendulum(a) for r, a in records if r.doubt.period_s or r.doubt.damping}
     return {
+        "format": SUMMARY_FORMAT,
         "version": SUMMARY_VERSION,
         "moment_nm": model.moment_nm,
         "mw": model.mw,

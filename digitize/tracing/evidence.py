@@ -3,10 +3,10 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy import ndimage
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 from digitize.tracing.ink import spread
 
 FULL = 100  # the maps are bytes, and this is certainty
@@ -57,7 +57,7 @@ def _significance(response: Array, threshold: float) -> Array:
     return np.asarray(np.clip((response / np.float32(noise) - threshold) / 2.5, 0, 1))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _mark_crests(blurred: Array, significance: Array, strength: Array, where: Array) -> None:
     """Find maxima along each row to a fraction of a cell, and note them in the three nearest cells."""
     for column in range(1, len(blurred) - 1):

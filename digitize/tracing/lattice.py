@@ -10,9 +10,9 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from numba import njit
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 from digitize.tracing.evidence import FULL, Evidence
 
 KNOT_TICKS = 64
@@ -126,7 +126,7 @@ def sample(values: Array, places: Array) -> Array:
     return np.asarray(above * (1 - down) + below * down)
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _credit_ink(
     layers: tuple[Array, ...],
     taken: Array,

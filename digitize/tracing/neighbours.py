@@ -4,10 +4,10 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy import ndimage, stats
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 from digitize.tracing.evidence import FULL, Evidence
 from digitize.tracing.search import best_free_path
 
@@ -114,7 +114,7 @@ def _wiggling_line(evidence: Evidence, middle: Array, reach: int) -> Array | Non
     return np.column_stack([columns, rows[columns, places]])
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _cover_most(cover: Array, came: Array, totals: Array) -> None:
     """Dynamic programming over lines that move by at most a row a block. The two rows of totals alternate."""
     blocks, rows = cover.shape

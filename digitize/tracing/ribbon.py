@@ -3,9 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 
 RADIUS_CELLS = 4.5
 _STRIP_CELLS = 256
@@ -43,7 +43,7 @@ def ribbon_around(path: Array, shape: tuple[int, ...]) -> Ribbon:
     return Ribbon((columns, rows), nearest, table[3:], len(path))
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _claim(path: Array, segments: Array, squares: Array, places: Array) -> None:
     """Note in each cell the least squared distance to a segment, and where along the path that is."""
     reach = int(RADIUS_CELLS) + 1

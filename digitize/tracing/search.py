@@ -3,9 +3,9 @@
 from itertools import pairwise
 
 import numpy as np
-from numba import njit
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 from digitize.tracing.lattice import Lattice, Prices
 
 _TURN_COST = 1.5
@@ -62,7 +62,7 @@ def sweep(advance: Array, climb: Array, totals: Array) -> Array:
     return moves
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _sweep(advance: Array, climb: Array, totals: Array, arrived: Array, moves: Array) -> None:
     ticks, rows = advance.shape
     for tick in range(ticks):

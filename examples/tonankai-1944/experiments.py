@@ -25,7 +25,8 @@ def main(folder):
     grown.write(folder)
     for candidate in grown.candidates:
         print(
-            f"{candidate.name:>12}: variance reduction {candidate.variance_reduction:.3f}, M0 {candidate.model.moment_nm:.2e} N m"
+            f"{candidate.name:>12}: variance reduction {candidate.variance_reduction:.3f}, M0 "
+            f"{candidate.model.moment_nm:.2e} N m"
         )
     print("Flipped:", *grown.summary["flipped"])
     for station, error_s in grown.summary["clock_error_s"].items():
@@ -44,7 +45,8 @@ def main(folder):
         models[f"beta0 {beta0:g}: M0 {model.moment_nm:.2e} N m, fit {fit:.3f}"] = model
         correlation = np.corrcoef(model.slip_m, true.slip_m)[0, 1]
         print(
-            f"beta0 {beta0:g}: variance reduction {fit:.3f}, M0 {model.moment_nm:.2e} N m, slip correlation {correlation:.2f}"
+            f"beta0 {beta0:g}: variance reduction {fit:.3f}, M0 {model.moment_nm:.2e} N m, slip "
+            f"correlation {correlation:.2f}"
         )
     draw(models, folder / "beta0.png")
 

@@ -50,7 +50,7 @@ def true_model():
 
 
 def pen_records(model, seed=0):
-    """As a digitizer would give them: by each station's clock and label, and masked from the first clip on."""
+    """By each station's clock and label, and masked from the first clip on."""
     random, sites, stream = np.random.default_rng(seed), [], Stream()
     for name, (distance_km, azimuth, *_) in NETWORK.items():
         longitude, latitude, _ = Geod(ellps="WGS84").fwd(136.05, 33.70, azimuth, 1e3 * distance_km)

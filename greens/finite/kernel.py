@@ -7,6 +7,7 @@ import numba
 import numpy as np
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 
 from ..engine import FUNDAMENTALS
 from ..radiation import fill_radiation
@@ -98,7 +99,7 @@ def _next_panel(
         length /= 2
 
 
-@numba.njit(cache=True, nogil=True, fastmath=True, error_model="numpy")
+@kernel(fastmath=True, error_model="numpy")
 def add_cells(
     bank: Array,
     slots: Array,

@@ -17,15 +17,13 @@ from asperity.geography import LocalFrame
 from asperity.mechanism import fault_axes
 
 from ..layers import LayeredModel
-from ..wavenumbers import evanescent_limit, surface_wave_limit
+from ..wavenumbers import evanescent_limit, guided_wave_limit
 
 MAX_ORDER = 10
 # The near field at distance d varies about as a wave of this wavenumber, over d.
 NEAR_FIELD_PHASE = 4.5
 SMALLEST_PANEL_KM = 1e-3
 _NEGLIGIBLE_DECAY = 5.0
-# Soft layers trap a wave once it turns through about pi / 2 across them; this leaves a wide margin.
-_LEAST_GUIDING_PHASE = 0.3
 
 
 def gauss_rules(error: float) -> Array:
@@ -46,16 +44,7 @@ def wavenumber_limit(layers: LayeredModel, omega: float, depths_km: Array, recei
     paths_km = layers.thickness_between_km(depths_km, receiver_km)
     fading = evanescent_limit(layers, omega, paths_km, _NEGLIGIBLE_DECAY)
     at_source = omega / layers.vs_km_s[layers.layer_at(depths_km)]
-    return np.minimum(np.maximum(fading, at_source), _guided_wave_limit(layers, omega))
-
-
-def _guided_wave_limit(layers: LayeredModel, omega: float) -> float:
-    """As `surface_wave_limit`, but soil too thin to guide a wave at this frequency does not count."""
-    ceiling = surface_wave_limit(layers, omega)
-    own = ceiling * layers.vs_km_s.min() / layers.vs_km_s
-    trials = np.linspace(own[-1], ceiling, 200)
-    vertical = np.sqrt(np.maximum(own[:-1] ** 2 - trials[:, None] ** 2, 0))
-    return float(trials[np.argmax(vertical @ np.diff(layers.top_km) <= _LEAST_GUIDING_PHASE)])
+    return np.minimum(np.maximum(fading, at_source), guided_wave_limit(layers, omega))
 
 
 def depths_km(fault: Fault, down_km: Array) -> Array:

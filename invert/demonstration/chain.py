@@ -39,7 +39,8 @@ def run_demo(folder: Path, seed: int = 0) -> Result:
         report.figure(
             "overview",
             figure,
-            "One synthetic sheet with the path that was followed, the true and the recovered slip, and the fit.",
+            "One synthetic sheet with the path that was followed, the true and the recovered "
+            "slip, and the fit.",
         )
         report.table(_comparison(truth, result), ("", "True", "Recovered"))
 

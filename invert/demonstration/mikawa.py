@@ -1,4 +1,4 @@
-"""The network and the slip of Kikuchi, Nakamura and Yoshikawa (2003), and synthetic sheets drawn from them."""
+"""The network and slip of Kikuchi, Nakamura and Yoshikawa (2003), and synthetic sheets drawn from them."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field

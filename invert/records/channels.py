@@ -176,7 +176,9 @@ def _sensor(trace: Trace, samples: Array, block: Waveforms, metadata: Metadata) 
         return _in_counts(trace, block, metadata)
     if block.quantity is None:
         raise InputError(
-            'quantity is missing. Set it to displacement, velocity or acceleration, or set units to "counts".'
+            "quantity is missing. Set it to displacement, velocity or acceleration, or set "
+            'units to "counts". '
+            "A digitized paper record needs no quantity, but the .xml file with its pendulum beside it."
         )
     if has_response and not block.units:
         warn(

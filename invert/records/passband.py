@@ -35,8 +35,8 @@ class Passband:
         low_hz, high_hz = block.band_hz
         if high_hz >= 0.5 / record_dt:
             raise InputError(
-                f"band_hz reaches {high_hz:g} Hz, but this record's Nyquist frequency is {0.5 / record_dt:g} Hz. "
-                "Lower the band."
+                f"band_hz reaches {high_hz:g} Hz, but this record's Nyquist frequency is "
+                f"{0.5 / record_dt:g} Hz. Lower the band."
             )
         dt = max(1 / (SAMPLES_PER_SHORTEST_PERIOD * high_hz), record_dt)
         # A backward pass needs what follows the window, and spreads the signal to before the origin.
@@ -77,5 +77,5 @@ class Passband:
         return self.grid.samples(displacement * (1j * self.grid.omega) ** self.derivative)
 
     def unit_spectra(self) -> Array:
-        """1 and then i at each frequency in turn: a basis of all spectra, to turn a function into a matrix."""
+        """1 and then i at each frequency in turn: a basis that turns a function of spectra into a matrix."""
         return np.kron(np.eye(len(self.grid.omega)), [[1], [1j]])

@@ -62,8 +62,9 @@ def prepare_record(
     )
     used[count:] = False
     if used.sum() < _FEWEST_SAMPLES or times_s[used][-1] < onset_s:
+        last_s = max(piece.stats.endtime for piece in channel.pieces) - origin
         raise InputError(
-            f"it has nothing to fit in window_s: it ends {end_s:.1f} s after the origin, and P is due at "
+            f"it has nothing to fit in window_s: it ends {last_s:.1f} s after the origin, and P is due at "
             f"{arrivals[0]:.1f} s. Check the event's time (UTC) and window_s, or list it in exclude."
         )
     if end_s + passband.grid.dt < block.window_s[1]:
@@ -74,6 +75,11 @@ def prepare_record(
         operator = _bridging_operator(passband, part, count)[used[:count]]
     else:
         operator = _plain_operator(passband, count, *np.flatnonzero(used)[[0, -1]])
+    observed = _filtered(part, channel, passband, count)[used[:count]]
+    if block.prefiltered and block.zero_phase and channel.sensor.slope:
+        # The filter spread the motion to before the record's start, so its constants of integration are lost.
+        trends = np.linalg.qr(np.vander(times_s[used], channel.sensor.slope))[0]
+        observed, operator = (values - trends @ (trends.T @ values) for values in (observed, operator))
     quiet = series.between(onset_s - passband.grid.times_s[-1], onset_s)
     return Record(
         name=f"{stats.station}.{stats.channel[-1:]}",
@@ -83,7 +89,7 @@ def prepare_record(
         direction=channel.direction,
         passband=passband,
         used=used,
-        observed=_filtered(part, channel, passband, count)[used[:count]],
+        observed=observed,
         operator=operator,
         noise=_noise(quiet, channel, passband),
         weight=block.weight
@@ -114,7 +120,7 @@ def _doubt(channel: Channel, block: Waveforms) -> Adjustment:
 def _picked_shift_s(trace: Trace, block: Waveforms, arrivals: tuple[float, float]) -> float:
     for picks, due_s in zip((block.p_picks_s, block.s_picks_s), arrivals, strict=True):
         for pattern, pick_s in picks.items():
-            if is_named(trace, [pattern]):
+            if is_named(trace, [pattern]) and not is_named(trace, block.trusted_clocks):
                 return pick_s - due_s
     return 0.0
 

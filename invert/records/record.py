@@ -72,11 +72,11 @@ class Record:
         )
 
     def synthetic(self, spectra: Array, adjustment: Adjustment) -> Array:
-        """Samples from spectra, on the last axis, of displacement along `direction`, timed from the origin."""
+        """Samples from spectra (last axis) of displacement along `direction`, timed from the origin."""
         return interleaved(self._stretched(spectra * self.response(adjustment), adjustment)) @ self.operator.T
 
     def sampling(self, adjustment: Adjustment) -> Array:
-        """The complex matrix K (sample, frequency) for which `synthetic` is the real part of conj(K) spectrum."""
+        """The matrix K (sample, frequency) for which `synthetic` is the real part of conj(K) spectrum."""
         operator = self.operator
         if adjustment.speed:
             operator = operator @ interleaved(self._stretched(self.passband.unit_spectra(), adjustment)).T

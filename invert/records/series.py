@@ -51,8 +51,8 @@ def digital_series(channel: Channel, origin: UTCDateTime, needed_s: tuple[float,
         raise _misses_window(channel, origin)
     if len(inside) > 1:
         raise InputError(
-            f"it has a gap or a conflicting overlap from {inside[0].times_s[-1]:.2f} to {inside[1].start_s:.2f} s "
-            f"after the origin. {_EXCLUDE}"
+            f"it has a gap or a conflicting overlap from {inside[0].times_s[-1]:.2f} to "
+            f"{inside[1].start_s:.2f} s after the origin. {_EXCLUDE}"
         )
     return inside[0]
 
@@ -82,8 +82,8 @@ def _misses_window(channel: Channel, origin: UTCDateTime) -> InputError:
     start_s = min(piece.stats.starttime for piece in channel.pieces) - origin
     end_s = max(piece.stats.endtime for piece in channel.pieces) - origin
     return InputError(
-        f"it runs from {start_s:.1f} to {end_s:.1f} s after the origin, and has no usable sample in window_s. "
-        "Check the event's time (UTC), or list it in exclude."
+        f"it runs from {start_s:.1f} to {end_s:.1f} s after the origin, and has no usable "
+        "sample in window_s. Check the event's time (UTC), or list it in exclude."
     )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 from obspy import Stream
 
 from asperity.errors import InputError, suggest, warn
+from asperity.folders import earlier_files
 from asperity.formats import cannot_hold, writable_formats
 from asperity.output import staged_directory
 from asperity.report import Report
@@ -14,7 +15,7 @@ from asperity.tables import write_table
 from asperity.waveforms import write_miniseed
 
 from ..records.offsets import COMPONENTS
-from ..result import Details, Result
+from ..result import SUMMARY_FORMAT, Details, Result
 from .page import build_report
 
 
@@ -33,7 +34,7 @@ def write_result(
 ) -> None:
     """`extend` may add to the report, after its table of results."""
     check_export(export)
-    with staged_directory(folder, _written_before(folder)) as scratch:
+    with staged_directory(folder, earlier_files(folder, SUMMARY_FORMAT)) as scratch:
         result.model.write(scratch / "model.h5")
         result.model.write(scratch / "slip.csv")
         for name in export:
@@ -50,21 +51,6 @@ def write_result(
             {**result.summary, "files": files}, indent=2, ensure_ascii=False, allow_nan=False
         )
         (scratch / "summary.json").write_text(summary + "\n", encoding="utf-8")
-
-
-def _written_before(folder: Path) -> list[str]:
-    """An earlier run's files, which would otherwise pass for this run's. The user's own are not among them."""
-    try:
-        listed = set(json.loads((folder / "summary.json").read_bytes())["files"])
-    except (OSError, ValueError, KeyError, TypeError):
-        return []
-    present = (
-        path.relative_to(folder).as_posix()
-        for pattern in ("*", "figures/*")
-        for path in folder.glob(pattern)
-        if path.is_file()
-    )
-    return [name for name in present if name in listed]
 
 
 def _distinct(stream: Stream) -> Stream:

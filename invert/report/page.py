@@ -160,7 +160,8 @@ def _choices(report: Report, details: Details) -> None:
         report.figure(
             "clocks",
             search_figures.clock_figure(details),
-            "Misfit against each station's clock minus true time, with coarse slip solved anew at each point.",
+            "Misfit against each station's clock minus true time, with coarse slip solved "
+            "anew at each point.",
         )
     if fit.label_checks:
         report.table(
@@ -218,7 +219,8 @@ def _uncertainty(report: Report, result: Result, details: Details) -> None:
         report.figure(
             "resolution",
             slip_panels_figure(model, slips_m),
-            "Known slip, sent through this network with the residuals as noise and inverted with the same settings.",
+            "Known slip, sent through this network with the residuals as noise and inverted with "
+            "the same settings.",
         )
 
 

@@ -1,6 +1,7 @@
 """Ranges and resolution."""
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 from matplotlib.figure import Figure
@@ -44,14 +45,14 @@ def moment_range_figure(details: Details) -> Figure:
     power = int(np.log10(moment_nm))
     unit_nm, label = 10.0**power, f"M0 (1e{power} N m)"
     figure = new_figure(2.8)
-    layout = (
+    layout: Any = (
         [["draws", "moment"], ["draws", "fit"]]
         if bootstrap and jackknife
         else [["draws"]]
         if bootstrap
         else [["moment"], ["fit"]]
     )
-    panels = figure.subplot_mosaic(layout, width_ratios=[1, 2.5] if bootstrap and jackknife else None)  # type: ignore[arg-type]
+    panels = figure.subplot_mosaic(layout, width_ratios=[1, 2.5] if bootstrap and jackknife else None)
     if bootstrap:
         axes = panels["draws"]
         axes.axvspan(*bootstrap.moment_range_nm / unit_nm, color=ACCENT_COLOUR, alpha=0.15, lw=0)

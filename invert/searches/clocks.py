@@ -32,7 +32,7 @@ Choice = tuple[int, int]  # A station's trial and its pattern of flips.
 
 @dataclass(frozen=True, eq=False)
 class ClockCurve:
-    """A station's share of misfit against its clock error, slip solved anew: as labelled in the end, and reversed."""
+    """Misfit against a station's clock error, slip solved anew: with the final labels, and all reversed."""
 
     station: str
     shifts_s: Array
@@ -43,7 +43,7 @@ class ClockCurve:
 
 @dataclass(frozen=True)
 class LabelCheck:
-    """The misfit with a record as labelled and flipped, and whether its first motion agrees with the label."""
+    """The misfit with a record as labelled and flipped, and the verdict of its first motion."""
 
     record: int
     misfit: float
@@ -219,7 +219,7 @@ class ClockSearch:
         )
 
     def _decisive_cost(self, place: int) -> float:
-        """How much worse a rival must be to be ruled out: more where this station fits worse than the rest."""
+        """How much worse a rival must be to be ruled out: more where this station fits worse than most."""
         clock, best = self._clocks[place], self._best
         (trial, pattern), x = best.choices[place], best.unknowns
         own = (clock.energy - x @ (2 * clock.projected[trial, pattern] - clock.normal[trial] @ x)) / len(

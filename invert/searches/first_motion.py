@@ -17,7 +17,7 @@ _SIGNAL_TO_NOISE, _SHARE_OF_P_WAVES, _SHARE_OF_PEAK = 5.0, 0.08, 0.005
 
 
 def first_motions(records: Sequence[Record], basis: SlipBasis) -> list[int]:
-    """For one station's records: 1 if the first swing agrees with the label, -1 if not, 0 if it cannot tell."""
+    """For one station's records: 1 if the first swing agrees with the label, -1 if not, 0 if unclear."""
     swings = [_first_swing(record) for record in records]
     onset_s = min(time_s for time_s, _ in swings)
     # A swing that comes later than on another component is not the first: that one was too small to see.

@@ -50,10 +50,7 @@ def minimize(q: Array, b: Array, start: Array | None = None) -> Array:
     if not scale.all():
         raise SolverError("an unknown has no effect")
     slack = _KKT_TOLERANCE[q.dtype] * scale * np.abs(b / scale).max()
-    if start is not None:
-        free = start > 0
-    else:
-        free = b > 0 if len(b) < _SMALL else guess_free(q, b, scale)
+    free = _guess_free(q, b, scale) if start is None else start > 0
     fewest, stalls = len(b) + 1, 0
     while stalls <= _STALLS:
         x = _on_face(q, b, free)
@@ -65,8 +62,10 @@ def minimize(q: Array, b: Array, start: Array | None = None) -> Array:
     return _descend(q, b, np.maximum(x, 0), slack).astype(float)
 
 
-def guess_free(q: Array, b: Array, scale: Array) -> Array:
+def _guess_free(q: Array, b: Array, scale: Array) -> Array:
     """Which unknowns seem positive, after ADMM steps in single precision on the equilibrated problem."""
+    if len(b) < _SMALL:
+        return b > 0
     shifted = np.multiply(q, (1 / scale)[:, None], out=np.empty(q.shape, np.float32), casting="same_kind")
     shifted *= (1 / scale).astype(np.float32)
     shifted.flat[:: len(b) + 1] += _ADMM_RHO

@@ -1,4 +1,4 @@
-"""The second solver, cvxpy, and what only it can do: bounds on moment and slip, L1 misfit, total variation."""
+"""The second solver, cvxpy, and what needs it: bounds on moment and slip, L1 misfit, total variation."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
@@ -34,7 +34,7 @@ def constrained(
 ) -> Array:
     """The solution under the method's options. `plain` is the least-squares one with the Laplacian.
 
-    An L1 term is weighted so that at `plain` it resists scaling the slip as much as the square that it replaces.
+    At `plain`, an L1 term is made to resist scaling the slip as much as the square that it replaces.
     """
     basis, prior, unit_m = problem.system.basis, problem.prior, plain.max()
     scaled = cp.Variable(len(plain), nonneg=True)

@@ -96,7 +96,7 @@ class _Scaled:
         face, last = None, np.inf
         for _ in range(_MOST_REFINEMENTS):
             pull, slack = self._pull(x)
-            # An unknown whose pull is lost in rounding counts as free, so that its conditioning is tested too.
+            # An unknown whose pull is lost in rounding counts as free, so its conditioning is tested too.
             free = (x > 0) | (pull > -slack)
             if not free.any() or (free & ~kept).any():
                 return x, not free.any()

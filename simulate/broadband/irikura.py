@@ -4,9 +4,9 @@ from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
-from numba import njit
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 
 from .areas import Area, EmpiricalSource
 
@@ -69,7 +69,7 @@ def _grid(n: int, seed: int) -> tuple[Array, Array]:
     return (steps + 1j * steps[:, None]).ravel(), np.random.default_rng([seed, n]).uniform(-1, 1, n * n)
 
 
-@njit(cache=True, nogil=True, fastmath=True)
+@kernel(fastmath=True)
 def _sum_delayed(weights: Array, delays_s: Array, step_hz: float, count: int) -> Array:
     total = np.empty((len(weights), count), np.complex128)
     for station in range(len(weights)):

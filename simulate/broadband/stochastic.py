@@ -4,10 +4,10 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
 import numpy as np
-from numba import njit
 from scipy import fft
 
 from asperity.arrays import Array
+from asperity.compiling import kernel
 from asperity.errors import InputError
 from asperity.slip_model import SlipModel
 from greens.layers import LayeredModel
@@ -143,7 +143,7 @@ def _source_rock(
     )
 
 
-@njit(cache=True, nogil=True)
+@kernel()
 def _pulse_trains(
     first: Array, rise: Array, impulse: Array, rest: Array, node: Array, trains: Array
 ) -> Array:

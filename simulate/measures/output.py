@@ -13,6 +13,7 @@ from matplotlib.figure import Figure
 from obspy import Stream
 
 from asperity.errors import collected_warnings
+from asperity.folders import earlier_files
 from asperity.output import staged_directory
 from asperity.provenance import run_record
 from asperity.report import Report
@@ -21,7 +22,6 @@ from asperity.tables import write_table
 from asperity.waveforms import find_files, read_waveforms
 from greens.sites import Site, read_sites
 
-from ..folders import earlier_files
 from ..scenario.builder import read_source
 
 VERSION = 1

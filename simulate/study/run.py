@@ -8,6 +8,7 @@ import numpy as np
 
 from asperity.arrays import Array
 from asperity.errors import InputError, collected_warnings, warn
+from asperity.folders import earlier_files
 from asperity.output import staged_directory
 from asperity.provenance import run_record
 from asperity.settings import parse_settings
@@ -16,7 +17,6 @@ from asperity.tables import write_table
 from greens.layers import LayeredModel
 from greens.sites import read_sites
 
-from ..folders import earlier_files
 from ..motion.geometry import nearest_strikes
 from ..motion.sampling import Sampling, SamplingOptions
 from ..motion.summation import Keep, Source, check_site_count

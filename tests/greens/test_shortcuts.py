@@ -42,7 +42,9 @@ def test_single_precision_gives_way_where_it_would_fail(rows, monkeypatch):
 def test_no_surface_wave_is_lost_with_a_thin_soft_layer(rows, monkeypatch):
     case = rows, [0.0, 0.003, 0.2], [0.5, 3.0, 12.0]
     quick = traces(*case, FrequencyGrid(160, 0.25), 0.6)
-    monkeypatch.setattr(wavenumbers, "guided_wave_limit", wavenumbers.surface_wave_limit)
+    monkeypatch.setattr(
+        wavenumbers, "guided_wave_limit", lambda *given: wavenumbers._slowest_waves(*given).max()
+    )
     assert worst(quick, traces(*case, FrequencyGrid(160, 0.25, 1e-5), 0.6)) < 1e-3
 
 

@@ -130,6 +130,39 @@ def test_slip_at_a_buried_edge_draws_a_warning():
     assert any("piles up at a buried edge" in text for text in run(fault=short).summary["warnings"])
 
 
+@pytest.mark.parametrize(
+    ("changes", "words"),
+    [
+        ({"waveforms": {"window_s": [0, 9]}}, "Lengthen window_s"),
+        ({"inversion": {"rake_range": 2}}, "rake is held"),
+    ],
+)
+def test_settings_that_bias_the_slip_draw_a_warning(changes, words):
+    assert any(words in text for text in run(**changes).summary["warnings"])
+    assert not any(words in text for text in run().summary["warnings"])
+
+
+def test_a_single_unknown_is_enough():
+    whole = [{**small_event.project()["fault"][0], "cell_km": 20}]
+    result = run(
+        fault=whole, inversion={"rake_range": 0, "time_windows": 1, "window_step_s": 1.2}, uncertainty={}
+    )
+    assert result.model.moment_nm == pytest.approx(small_event.MOMENT_NM, rel=0.3)
+
+
+@pytest.mark.parametrize("keys", [{"band_hz": [0, 0.5]}, {"prefiltered": True, "zero_phase": True}])
+def test_clean_accelerograms_give_the_slip(keys):
+    stream = small_event.records().differentiate().differentiate()
+    if "prefiltered" in keys:
+        stream.trim(endtime=stream[0].stats.endtime + 100, pad=True, fill_value=0)
+        stream.filter("bandpass", freqmin=0.05, freqmax=0.5, zerophase=True).trim(
+            stream[0].stats.starttime + 10
+        )
+    result = run(stream, waveforms={"quantity": "acceleration", **keys})
+    assert result.summary["variance_reduction"] > 0.98
+    assert np.corrcoef(result.model.slip_m, small_event.SLIP_M)[0, 1] > 0.85
+
+
 def test_uncertainty_is_seeded_and_holds_the_truth():
     stream = small_event.with_noise(small_event.records(), 0.05)
     first, again, other = (run(stream, uncertainty={"seed": seed}).summary for seed in (1, 1, 2))
@@ -158,7 +191,8 @@ def test_the_command_writes_what_python_finds_from_a_stream_and_inventory(tmp_pa
     ]
     (tmp_path / "stations.csv").write_text("\n".join(["station,latitude,longitude", *rows]))
     project = small_event.project(
-        {"files": "*.mseed", "stations": "stations.csv"}, uncertainty={"bootstrap_draws": 5}
+        {"format": "asperity inversion", "files": "*.mseed", "stations": "stations.csv"},
+        uncertainty={"bootstrap_draws": 5},
     )
     project["event"]["name"] = title
     (tmp_path / "project.toml").write_text(tomlkit.dumps(project))

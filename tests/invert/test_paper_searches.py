@@ -50,8 +50,20 @@ def test_a_pick_aligns_a_clock_that_is_far_off():
     stream = small_event.pen_records(PENDULUM)
     for trace in stream.select(station="BBB"):
         trace.stats.starttime += 47.3
-    summary = run(stream, p_picks_s={"BBB": 52.5}, check_polarity=False, max_shift_s=1.5).summary
+    summary = run(
+        stream, p_picks_s={"BBB.Z": 52.5, "AAA": 6.0}, check_polarity=False, max_shift_s=1.5
+    ).summary
     assert summary["clock_error_s"]["BBB"] == pytest.approx(47.3, abs=0.05)
+    assert summary["clock_error_s"]["AAA"] == 0 and summary["variance_reduction"] > 0.99
+
+
+def test_a_clock_beyond_the_search_is_not_passed_off_as_wrong_labels():
+    stream = small_event.pen_records(PENDULUM)
+    for trace in stream.select(station="BBB"):
+        trace.stats.starttime += 4.0
+    assert any(
+        text.startswith("BBB: all its labels seem reversed") for text in run(stream).summary["warnings"]
+    )
 
 
 def test_wrong_pendulum_constants_are_corrected(tmp_path):
