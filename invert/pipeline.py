@@ -54,7 +54,7 @@ def run(
             details = _solve(settings, dataset, bases)
         except SolverError as error:
             raise InputError(f"{error}. Raise beta0, or use larger cells.") from None
-    return Result.of(details, provenance(settings, inputs, dataset), warnings)
+    return Result._of(details, provenance(settings, inputs, dataset), warnings)
 
 
 def check_size(project: Project, dataset: Dataset, bases: list[SlipBasis]) -> None:

@@ -13,7 +13,7 @@ from .smoothing import Roughness
 from .solvers import active_set
 from .system import System
 
-# No layered model predicts the last hundredth of a record's energy, so no choice is made to explain it.
+# No layered model predicts the last hundredth of a record's energy, so no search is swayed by it.
 MODEL_ERROR_SHARE = 0.01
 # Searches weigh misfits as if each record held this few independent data, since its errors hang together.
 DATA_PER_RECORD = 10

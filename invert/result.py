@@ -71,7 +71,7 @@ class Result:
     _details: Details = field(repr=False)
 
     @classmethod
-    def of(cls, details: Details, run: Mapping[str, Any], warnings: Sequence[str]) -> "Result":
+    def _of(cls, details: Details, run: Mapping[str, Any], warnings: Sequence[str]) -> "Result":
         summary = {**_summary(details), "warnings": list(warnings), "run": run}
         chosen = {
             key: summary[key]

@@ -8,10 +8,12 @@ from scipy import ndimage
 from asperity.arrays import Array
 from asperity.progress import track
 
-from ..problem import MODEL_ERROR_SHARE, Price, Problem
+from ..problem import Price, Problem
 from ..solvers.active_set import SolverError, cholesky, minimize
 from ..system import System
 
+# Cells and triangles never hold the true slip exactly, so even noise-free records leave this share.
+LEAST_MISFIT = 0.001
 BETA0_VALUES = np.geomspace(10, 0.01, 13)
 # ABIC knows nothing of positivity, which smooths already. So it may raise the least misfit by this much only.
 MOST_MISFIT_RATIO = 1.5
@@ -38,7 +40,7 @@ class TradeOff:
     def best_beta0(self) -> float:
         """ABIC's minimum, or less where that would cost too much of the fit."""
         fine = np.geomspace(self.beta0[-1], self.beta0[0], 200)
-        log_beta0, floored = np.log(self.beta0[::-1]), self.misfit[::-1] + MODEL_ERROR_SHARE
+        log_beta0, floored = np.log(self.beta0[::-1]), self.misfit[::-1] + LEAST_MISFIT
         affordable = fine[np.interp(np.log(fine), log_beta0, floored) <= MOST_MISFIT_RATIO * floored.min()]
         return float(
             min(
@@ -102,7 +104,7 @@ def abic_between_faults(problem: Problem, unknowns: Array, beta0: float, count: 
 
 def _log_objective(problem: Problem, objective: Array | float, count: float) -> Array:
     # Offsets alone come with real errors, and precise ones can rightly be fitted closer than records.
-    floor = MODEL_ERROR_SHARE * problem.energy if problem.system.data.records else count / 4
+    floor = LEAST_MISFIT * problem.energy if problem.system.data.records else count / 4
     return np.log(objective * problem.energy + floor)
 
 

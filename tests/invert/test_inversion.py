@@ -46,7 +46,7 @@ def test_a_given_beta0_solves_the_papers_problem_as_scipy_does():
 
 
 def test_abic_differences_are_those_of_the_gaussian_evidence(monkeypatch):
-    monkeypatch.setattr("invert.searches.smoothing.MODEL_ERROR_SHARE", 0)
+    monkeypatch.setattr("invert.searches.smoothing.LEAST_MISFIT", 0)
     problem = run(
         small_event.with_noise(small_event.records(), 0.05), inversion={"edges": "tapered"}
     )._details.fit.problem
@@ -191,14 +191,16 @@ def test_the_command_writes_what_python_finds_from_a_stream_and_inventory(tmp_pa
     ]
     (tmp_path / "stations.csv").write_text("\n".join(["station,latitude,longitude", *rows]))
     project = small_event.project(
-        {"format": "asperity inversion", "files": "*.mseed", "stations": "stations.csv"},
+        {"files": "*.mseed", "stations": "stations.csv"},
         uncertainty={"bootstrap_draws": 5},
     )
     project["event"]["name"] = title
     (tmp_path / "project.toml").write_text(tomlkit.dumps(project))
     out = tmp_path / "out"
     (out / "figures").mkdir(parents=True)
-    (out / "summary.json").write_text('{"files": ["figures/clocks.pdf", "../project.toml"]}')
+    (out / "summary.json").write_text(
+        '{"format": "asperity inversion", "files": ["figures/clocks.pdf", "../project.toml"]}'
+    )
     for name in ("figures/clocks.pdf", "notes.txt"):
         (out / name).write_text("earlier")
 
