@@ -1,5 +1,6 @@
 """The `asperity` command. Each package adds its subcommands through the `asperity.commands` entry point."""
 
+import gc
 import sys
 import warnings
 from importlib.metadata import entry_points, version
@@ -55,3 +56,13 @@ def main(arguments: list[str] | None = None) -> None:
         except InputError as error:
             print(f"error: {error}", file=sys.stderr)
             sys.exit(2)
+
+
+def launch() -> None:
+    """`main` as a process of its own."""
+    # Imports and figures make millions of objects that live to the end; walking them cost a tenth of a run.
+    gc.set_threshold(100_000, 20, 100)
+    try:
+        main()
+    finally:
+        gc.freeze()

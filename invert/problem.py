@@ -1,13 +1,13 @@
 """The normal equations of a system, to be solved for many strengths of smoothing."""
 
 from dataclasses import dataclass
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from asperity.arrays import Array
+from asperity.lazy import cached_property
 
 from .smoothing import Roughness
 from .solvers import active_set

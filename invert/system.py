@@ -2,11 +2,11 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from asperity.arrays import Array
+from asperity.lazy import cached_property
 from asperity.slip_rate import window_spectra
 
 from .basis import SlipBasis

@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from ..slip_model import SlipModel
 from .slip import SLIP_COLOURS, STAR
-from .style import ACCENT_COLOUR, new_figure, styled
+from .style import ACCENT_COLOUR, MOST_VECTOR_CELLS, new_figure, styled
 
 _KM_PER_DEGREE = 111.195
 
@@ -81,7 +81,9 @@ def map_figure(model: SlipModel, stations: Mapping[str, tuple[float, float]] | N
     cells = PolyCollection(
         list(np.concatenate(outlines)[order]), cmap=SLIP_COLOURS, edgecolors="face", lw=0.2
     )
-    cells.set(array=model.slip_m[order], clim=(0, model.peak_slip_m or 1), rasterized=len(order) > 2000)
+    cells.set(
+        array=model.slip_m[order], clim=(0, model.peak_slip_m or 1), rasterized=len(order) > MOST_VECTOR_CELLS
+    )
     axes.add_collection(cells)
     steep = _draw_steep_slip(axes, model, cells)
     for number, fault in enumerate(model.faults):

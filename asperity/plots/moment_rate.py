@@ -1,18 +1,21 @@
 """Moment rate, in total and cell by cell."""
 
 import numpy as np
+from matplotlib import colormaps
 from matplotlib.axes import Axes
 from matplotlib.collections import PolyCollection
+from matplotlib.colors import ListedColormap
 from matplotlib.figure import Figure
 
 from ..arrays import Array
 from ..slip_model import SlipModel
 from .panels import colour_bar_axes, segment_panels
-from .slip import draw_slip, segment_title
+from .slip import SLIP_COLOURS, draw_slip, segment_title
 from .style import styled
 
 _TOTAL_HEIGHT_IN = 2.0
 _CURVES_ACROSS = 30
+_PALE_COLOURS = ListedColormap(0.4 + 0.6 * colormaps[SLIP_COLOURS](np.linspace(0, 1, 256)))
 
 
 @styled
@@ -32,7 +35,7 @@ def moment_rate_figure(model: SlipModel) -> Figure:
     peak = float(rates.max()) or 1.0
     for segment, axes in enumerate(panels):
         mesh = draw_slip(axes, model, segment)
-        mesh.set_alpha(0.6)
+        mesh.set_cmap(_PALE_COLOURS)
         _draw_curves(axes, model, segment, rates / peak)
         axes.set_title(segment_title(model, segment), fontsize=8)
     figure.colorbar(mesh, cax=colour_bar_axes(figure, panels), label="Slip (m)")

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from ..arrays import Array
 from ..slip_model import SlipModel
 from .panels import colour_bar_axes, segment_panels
-from .style import ACCENT_COLOUR, PAGE_WIDTH_IN, new_figure, styled
+from .style import ACCENT_COLOUR, MOST_VECTOR_CELLS, PAGE_WIDTH_IN, new_figure, styled
 
 SLIP_COLOURS = "YlOrRd"
 STAR = {"marker": "*", "markersize": 12, "markerfacecolor": "white", "markeredgecolor": "black", "ls": ""}
@@ -66,7 +66,10 @@ def draw_slip(
         cmap=colours,
         vmin=low,
         vmax=high if high > low else low + 1,
-        rasterized=True,
+        # An edge in the cell's own colour hides the seams that PDF viewers show between cells.
+        edgecolors="face",
+        linewidths=0.1,
+        rasterized=fault.cells_along * fault.cells_down > MOST_VECTOR_CELLS,
     )
     if contours:
         _draw_contours(axes, model, segment)

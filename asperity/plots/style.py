@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from ..output import atomic_path
 
 PAGE_WIDTH_IN = 7.2
+MOST_VECTOR_CELLS = 2000  # More than this are drawn as an image, or the PDF is slow to open.
 OBSERVED_COLOUR = "black"
 FITTED_COLOUR = "#d1342b"
 ACCENT_COLOUR = "#1f6fb2"

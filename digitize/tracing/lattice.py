@@ -6,13 +6,13 @@ A crest is shared out between the two ticks beside it, so going over a stroke ag
 """
 
 from dataclasses import dataclass, replace
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from asperity.arrays import Array
 from asperity.compiling import kernel
+from asperity.lazy import cached_property
 from digitize.tracing.evidence import FULL, Evidence
 
 KNOT_TICKS = 64
