@@ -30,7 +30,7 @@ LOOPS = ("_set_waves", "_set_half_space", "_reflect", "_apply_forces", "_transmi
 PACKED = re.compile(
     r"^\s*(?:v?(?:add|sub|mul|div|sqrt|fn?m\w+)pd|f(?:add|sub|mul|div|ml[as])\b.*\.2d).*", re.M
 )
-REPEATS = 5
+REPEATS = 15
 
 
 def problem_of(workload):
@@ -47,9 +47,14 @@ def seconds(work, *arguments):
     return [time.process_time(), time.perf_counter()] - start
 
 
-def our_seconds(problem, threads):
-    with mock.patch.dict(os.environ, OMP_NUM_THREADS=str(threads)):
-        return np.min([seconds(greens.compute, *problem) for _ in range(REPEATS)], axis=0)
+def on_one_and_two_threads(work, *arguments):
+    """The best CPU and wall time of each. They take turns, since a shared machine's speed drifts."""
+
+    def on(threads):
+        with mock.patch.dict(os.environ, OMP_NUM_THREADS=str(threads)), threadpool_limits(threads):
+            return seconds(work, *arguments)
+
+    return np.min([(on(1), on(2)) for _ in range(REPEATS)], axis=0)
 
 
 def peer_seconds(options, name, peer):
@@ -94,13 +99,9 @@ def product_work(problem):
 
 def report_machine(size=2000):
     """Print what the machine does with a large matrix product; return its single-precision rate."""
-
-    def best(dtype, threads):
-        square = np.ones((size, size), dtype)
-        with threadpool_limits(threads):
-            return np.min([seconds(np.matmul, square, square) for _ in range(REPEATS)], axis=0)
-
-    (single_s, wall_s), (double_s, _), (_, two_s) = best(np.float32, 1), best(float, 1), best(np.float32, 2)
+    ((single_s, wall_s), (_, two_s)), ((double_s, _), _) = (
+        on_one_and_two_threads(np.matmul, *np.ones((2, size, size), dtype)) for dtype in (np.float32, float)
+    )
     single, double = 2 * size**3 / single_s, 2 * size**3 / double_s
     print(
         f"Large matrix product: {single / 1e9:.0f} Gflop/s in single precision, {double / 1e9:.0f} in double"
@@ -129,7 +130,7 @@ def report_compiling():
 
 def report_workload(options, name, problem, single_rate):
     """Print one workload's figures; return whether it is accurate."""
-    (cpu_s, wall_s), (_, two_threads_s) = our_seconds(problem, 1), our_seconds(problem, 2)
+    (cpu_s, wall_s), (_, two_threads_s) = on_one_and_two_threads(greens.compute, *problem)
     errors = worst_errors(problem)
     operations, product_s = np.min([product_work(problem) for _ in range(REPEATS)], axis=0)
     print(f"\n{name}: {len(problem[1])} depths, {len(problem[2])} distances; load {os.getloadavg()[0]:.1f}")
