@@ -2,10 +2,11 @@
 
 import itertools
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from functools import cache
 from pathlib import Path
+from typing import Any
 
 from asperity.errors import InputError, located, warn
 from asperity.tables import Row, read_table
@@ -38,6 +39,11 @@ class Site:
             raise InputError(f"{self.name} has a negative sensor depth. Give the depth below the surface.")
         if self.vs30_m_s is not None and not 10 <= self.vs30_m_s <= 5000:
             raise InputError(f"{self.name} has a Vs30 of {self.vs30_m_s:g}. Give it in m/s.")
+
+
+def own_layers(sites: Iterable[Site]) -> list[dict[str, Any]]:
+    """For the record of a run, since the hash of a table of sites does not cover the files that it names."""
+    return [{"site": site.name, "layers": site.layers.rows.tolist()} for site in sites if site.layers]
 
 
 def read_sites(path: str | Path, q_reference_hz: float = 1.0) -> list[Site]:

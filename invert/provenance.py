@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from asperity.provenance import run_record
+from greens.sites import own_layers
 
 from .project import Project
 from .records.channels import Inputs
@@ -24,4 +25,4 @@ def provenance(project: Project, inputs: Inputs, data: Dataset) -> dict[str, Any
     for trace in inputs.stream or ():
         digest = hashlib.sha256(np.ma.filled(trace.data, 0).tobytes()).hexdigest()
         record["inputs"][f"stream: {trace.id} {trace.stats.starttime}"] = digest
-    return record
+    return record | {"own_layers": own_layers(data.sites)}

@@ -6,7 +6,7 @@ import numpy as np
 
 from asperity.errors import InputError, located, warn
 from digitize import Digitized
-from greens import LayeredModel
+from greens import LayeredModel, Site
 
 from ..project import Project
 from .channels import Channel, Inputs, read_channels
@@ -22,6 +22,12 @@ class Dataset:
     records: tuple[Record, ...]
     offsets: tuple[OffsetSet, ...]
     sheets: tuple[Digitized, ...]
+
+    @property
+    def sites(self) -> list[Site]:
+        """Those of the records and then of the offsets, each once."""
+        of_offsets = [site for table in self.offsets for site in table.sites]
+        return list(dict.fromkeys([record.site for record in self.records] + of_offsets))
 
 
 def is_flat(channel: Channel, record: Record) -> bool:

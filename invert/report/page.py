@@ -80,10 +80,7 @@ def headline(summary: Mapping[str, Any]) -> list[tuple[str, str]]:
 
 
 def _source(report: Report, result: Result, details: Details) -> None:
-    model, data = result.model, details.fit.system.data
-    sites = [record.site for record in data.records] + [
-        site for table in data.offsets for site in table.sites
-    ]
+    model, sites = result.model, details.fit.system.data.sites
     report.heading("The source")
     report.figure(
         "slip",

@@ -20,7 +20,7 @@ from asperity.report import Report
 from asperity.slip_model import SlipModel
 from asperity.tables import write_table
 from asperity.waveforms import find_files, read_waveforms
-from greens.sites import Site, read_sites
+from greens.sites import Site, own_layers, read_sites
 
 from ..scenario.builder import read_source
 
@@ -68,7 +68,7 @@ class Output:
         return sites
 
     def note_layers(self, sites: Iterable[Site]) -> None:
-        if own := [{"site": site.name, "layers": site.layers.rows.tolist()} for site in sites if site.layers]:
+        if own := own_layers(sites):
             self.summary["own_layers"] = own
 
     def say(self, text: str) -> None:

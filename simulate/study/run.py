@@ -15,7 +15,7 @@ from asperity.settings import parse_settings
 from asperity.slip_model import SlipModel
 from asperity.tables import write_table
 from greens.layers import LayeredModel
-from greens.sites import read_sites
+from greens.sites import own_layers, read_sites
 
 from ..motion.geometry import nearest_strikes
 from ..motion.sampling import Sampling, SamplingOptions
@@ -124,7 +124,6 @@ def _summary(results: Results, options: Options, files: list[Path]) -> dict[str,
     if (motion := results.motion) is not None:
         times_s = motion.times_s.round(9).tolist()
         settings |= {"max_frequency_hz": motion.max_frequency_hz, "dt": times_s[1], "duration_s": times_s[-1]}
-    own_layers = [(site.name, site.layers.rows.tolist()) for site in results.sites if site.layers]
     return {
         "format": KIND,
         "version": VERSION,
@@ -137,6 +136,6 @@ def _summary(results: Results, options: Options, files: list[Path]) -> dict[str,
             if name != "strike"
         },
         "layers": source.layers.rows.tolist(),
-        "own_layers": [{"site": name, "layers": rows} for name, rows in own_layers],
+        "own_layers": own_layers(results.sites),
         **run_record(settings, files),
     }

@@ -98,6 +98,8 @@ def test_own_layers_matter_and_shifts_are_clock_errors(rumoi_case, tmp_path):
     assert degrees_from(source, rumoi.ANGLES) < 1
     assert source.moment_nm == pytest.approx(rumoi.MOMENT_NM, rel=0.02)
     assert source.variance_reduction > 0.995
+    recorded = {each["site"]: each["layers"] for each in source.summary["run"]["own_layers"]}
+    assert set(recorded) == {"HKD020", "RMIH04", "RMIH05"} and recorded["HKD020"] != recorded["RMIH04"]
 
     (tmp_path / "stations.csv").write_text((folder / "stations.csv").read_text().replace("model", "remark"))
     plain = find_mechanism(project, data=tmp_path, **known)
