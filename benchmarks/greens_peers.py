@@ -97,17 +97,21 @@ def product_work(problem):
     return totals
 
 
-def report_machine(size=2000):
-    """Print what the machine does with a large matrix product; return its single-precision rate."""
-    ((single_s, wall_s), (_, two_s)), ((double_s, _), _) = (
-        on_one_and_two_threads(np.matmul, *np.ones((2, size, size), dtype)) for dtype in (np.float32, float)
-    )
-    single, double = 2 * size**3 / single_s, 2 * size**3 / double_s
+def report_products(problem, size=1500):
+    """Print the share of a large single-precision product's rate. That runs in turns with the engine."""
+    large = np.ones((2, size, size), np.float32)
+    turns = [
+        (*product_work(problem), seconds(greens.compute, *problem)[0], seconds(np.matmul, *large)[0])
+        for _ in range(REPEATS)
+    ]
+    operations, product_s, whole_s, large_s = np.min(turns, axis=0)
+    rate = 2 * size**3 / large_s
     print(
-        f"Large matrix product: {single / 1e9:.0f} Gflop/s in single precision, {double / 1e9:.0f} in double"
+        f"  matrix products: {operations / 1e9:.1f} Gflop; {operations / product_s / rate:.0%} of the "
+        f"machine's {rate / 1e9:.0f} Gflop/s while they run, {operations / whole_s / rate:.0%} overall"
     )
-    print(f"  two threads: {wall_s / two_s:.2f} times as fast")
-    return single
+    (_, one_s), (_, two_s) = on_one_and_two_threads(np.matmul, *large)
+    print(f"  that large product on two threads: {one_s / two_s:.2f} times as fast")
 
 
 def report_compiling():
@@ -128,18 +132,14 @@ def report_compiling():
     return vectorized
 
 
-def report_workload(options, name, problem, single_rate):
+def report_workload(options, name, problem):
     """Print one workload's figures; return whether it is accurate."""
     (cpu_s, wall_s), (_, two_threads_s) = on_one_and_two_threads(greens.compute, *problem)
     errors = worst_errors(problem)
-    operations, product_s = np.min([product_work(problem) for _ in range(REPEATS)], axis=0)
     print(f"\n{name}: {len(problem[1])} depths, {len(problem[2])} distances; load {os.getloadavg()[0]:.1f}")
     print(f"  worst trace: {errors[0]:.1e} in displacement, {errors[1]:.1e} unfiltered up to Nyquist")
     print(f"  two threads: {two_threads_s:.3f} s, {wall_s / two_threads_s:.2f} times as fast")
-    print(
-        f"  matrix products: {operations / 1e9:.1f} Gflop; {operations / product_s / single_rate:.0%} of the "
-        f"single-precision rate while they run, {operations / cpu_s / single_rate:.0%} over the whole call"
-    )
+    report_products(problem)
     print(f"  {'one thread':16}{'CPU s':>8}{'wall s':>8}{'CPU / ours':>12}")
     print(f"  {'Asperity':16}{cpu_s:8.2f}{wall_s:8.2f}{1:12}", flush=True)
     for peer in options.peers if options.python else []:
@@ -161,8 +161,7 @@ def main():
     with tempfile.TemporaryDirectory() as empty, threadpool_limits(1):
         os.environ.update(NUMBA_CACHE_DIR=empty, OMP_NUM_THREADS="1")
         passed = [report_compiling()]
-        single = report_machine()
-        passed += [report_workload(options, n, problem_of(workloads[n]), single) for n in options.workloads]
+        passed += [report_workload(options, n, problem_of(workloads[n])) for n in options.workloads]
     return 0 if all(passed) else 1
 
 

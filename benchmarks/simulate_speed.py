@@ -1,8 +1,9 @@
 """Time a Mw 7 scenario at 100 sites to 1 Hz, and a static map of 10,000 points, with an empty cache.
 
-python benchmarks/simulate_speed.py [waveforms|static] [--check]
+python benchmarks/simulate_speed.py [waveforms|static] [--check] [--tenfold]
 
 --check also reports the difference from a run at a tenth of the tolerance, at ten of the sites.
+--tenfold takes ten times the sites. Name one case to see its own peak memory.
 """
 
 import os
@@ -53,11 +54,12 @@ def static(model, layers, sites, tolerance=1e-3):
 
 def main():
     model, layers = simulate.build_scenario(SCENARIO), greens.LayeredModel.from_rows(LAYERS)
+    count = 1000 if "--tenfold" in sys.argv else 100
     scattered = (
-        np.random.default_rng(0).uniform(-20, 64, 100),
-        np.geomspace(0.1, 100, 100) * np.tile([1, -1], 50),
+        np.random.default_rng(0).uniform(-20, 64, count),
+        np.geomspace(0.1, 100, count) * np.tile([1, -1], count // 2),
     )
-    grid = map(np.ravel, np.meshgrid(np.linspace(-28, 72, 100), np.linspace(-50, 50, 100) + 0.4))
+    grid = map(np.ravel, np.meshgrid(np.linspace(-28, 72, count), np.linspace(-50, 50, 100) + 0.4))
     cases = {static: sites_at(model, *grid), waveforms: sites_at(model, *scattered)}
     static(model, layers, cases[static][:1])  # Compiles the kernels, the first time ever.
     print(f"Mw {model.mw:.2f}, {len(model.cells)} cells, surface rupture")

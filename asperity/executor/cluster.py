@@ -53,7 +53,7 @@ class _Cluster:
         try:
             from distributed import Client
         except ImportError:
-            raise InputError("a scheduler needs Dask. Install it: pip install 'asperity[dask]'") from None
+            raise InputError("a scheduler needs Dask. Install it: pip install 'dask[distributed]'") from None
         cure = "Give the address that it printed, such as tcp://node1:8786."
         if not isinstance(address, str) or not address.strip():
             raise InputError(f"{address!r} is not the address of a Dask scheduler. {cure}")

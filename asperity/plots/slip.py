@@ -68,7 +68,7 @@ def draw_slip(
         vmax=high if high > low else low + 1,
         # An edge in the cell's own colour hides the seams that PDF viewers show between cells.
         edgecolors="face",
-        linewidths=0.1,
+        linewidths=0.25,
         rasterized=fault.cells_along * fault.cells_down > MOST_VECTOR_CELLS,
     )
     if contours:

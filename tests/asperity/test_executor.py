@@ -198,7 +198,10 @@ def test_cutting_a_map_into_groups_keeps_each_site_in_its_place(tmp_path, monkey
 def test_without_dask_the_message_says_what_to_install(run_command, monkeypatch, tmp_path):
     monkeypatch.setitem(sys.modules, "distributed", None)
     status, _, error = run_command("invert", "p.toml", "-o", tmp_path, "--scheduler", "tcp://127.0.0.1:1")
-    assert (status, error) == (2, "error: a scheduler needs Dask. Install it: pip install 'asperity[dask]'\n")
+    assert (status, error) == (
+        2,
+        "error: a scheduler needs Dask. Install it: pip install 'dask[distributed]'\n",
+    )
     with on_cluster(None):
         assert run(jobs.same, [1]) == [1]
 
