@@ -85,13 +85,16 @@ class FrequencyGrid:
         """
         damped = self._damped_samples(spectra)
         samples = damped[..., : self.nt] * self._undamping
+        samples[..., :_CARRYING_SAMPLES] += damped[..., -_RINGING_SAMPLES:] @ self._carrying_weights
+        return samples
+
+    @cached_property
+    def _carrying_weights(self) -> Array:
         early, powers = np.arange(-_RINGING_SAMPLES, 0.0), np.arange(min(_CARRYING_SAMPLES, self.nt))
         weights = early[:, None] ** powers @ np.linalg.inv(powers[:, None] ** powers)
         # The ringing alternates in sign, so Euler's weights sum all of it from its last few samples.
         euler = special.binom(_RINGING_SAMPLES, np.arange(_RINGING_SAMPLES)).cumsum() / 2**_RINGING_SAMPLES
-        weights *= (euler * np.exp(self.damping_per_s * self.dt * early) / self.dt)[:, None]
-        samples[..., powers] += damped[..., -_RINGING_SAMPLES:] @ weights
-        return samples
+        return weights * (euler * np.exp(self.damping_per_s * self.dt * early) / self.dt)[:, None]
 
     def _damped_samples(self, spectra: Array) -> Array:
         nyquist = self.padded_nt // 2

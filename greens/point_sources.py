@@ -15,7 +15,7 @@ from .frequencies import DEFAULT_TOLERANCE, FrequencyGrid
 from .layers import LayeredModel
 from .radiation import radiation
 
-_SAMPLES_PER_PIECE = 50_000
+_SAMPLES_PER_PIECE = 150_000
 
 
 @dataclass(frozen=True, eq=False)

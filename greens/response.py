@@ -11,7 +11,7 @@ from .lanes import LANES
 from .layers import LayeredModel
 from .reflectivity import INTEGRANDS, integrands, new_scratch
 
-_RUN = 16 * LANES
+_RUN = 32 * LANES  # Shorter runs make threads wait for the interpreter.
 
 
 @dataclass(frozen=True, eq=False)
