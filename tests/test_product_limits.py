@@ -169,7 +169,11 @@ CASES = {
     "waveform file": (partial(sparse, "big.mseed", 2**33), "measure big.mseed", r"8\.0 GB.*2 GB.*Cut out"),
     "unpacked workbook": (huge_workbook, "transfer big.xlsx", "120 MB.*100 MB.*as CSV"),
     "unpacked model": (partial(gzipped_zeros, 8192), "info big.gz", "1024 MB.*larger cells"),
-    "unpacked records": (partial(gzipped_zeros, 8192), "measure big.gz", "over 2 GB.*Unpack it"),
+    "unpacked records": (
+        partial(gzipped_zeros, 8192),
+        "measure big.gz",
+        r"over 2 GB.*[78]\.\d GB.*Unpack it",
+    ),
 }
 
 

@@ -1,7 +1,9 @@
+import bz2
 import codecs
 import gzip
 import tarfile
 import warnings
+import zipfile
 
 import numpy as np
 import obspy
@@ -90,6 +92,29 @@ def test_archives(tmp_path, monkeypatch):
     monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", 1000)
     with pytest.raises(InputError, match="Unpack it"):
         read_waveforms(tmp_path / "event.tar.gz")
+
+
+@pytest.mark.parametrize(("limit", "value"), [("MAX_UNPACKED_BYTES", 1500), ("MAX_MEMBERS", 1)])
+def test_an_archive_past_a_limit_is_refused_before_it_is_written(tmp_path, monkeypatch, limit, value):
+    with zipfile.ZipFile(tmp_path / "event.zip", "w") as zipped:
+        zipped.writestr("a.sac", bytes(1000))
+        zipped.writestr("b.sac", bytes(1000))
+    (scratch := tmp_path / "scratch").mkdir()
+    monkeypatch.setattr(archives, limit, value)
+    with pytest.raises(InputError, match="Unpack it"):
+        archives.unpack(tmp_path / "event.zip", scratch)
+    assert not list(scratch.iterdir())
+
+
+@pytest.mark.parametrize("compress", [gzip.compress, bz2.compress])
+def test_a_stream_unpacks_up_to_the_limit_and_no_further(tmp_path, monkeypatch, compress):
+    content = np.random.default_rng(0).integers(16, size=2_500_000, dtype=np.uint8).tobytes()
+    (packed := tmp_path / "a.packed").write_bytes(compress(content))
+    monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", len(content))
+    assert archives.unpack(packed, tmp_path)[0][1].read_bytes() == content
+    monkeypatch.setattr(archives, "MAX_UNPACKED_BYTES", len(content) - 1)
+    with pytest.raises(InputError, match="Unpack it"):
+        archives.unpack(packed, tmp_path)
 
 
 @given(st.lists(st.text(min_size=1, max_size=9), min_size=1, max_size=6, unique=True))
