@@ -4,6 +4,8 @@ import ast
 import dataclasses
 import functools
 import inspect
+import re
+import shlex
 from importlib import import_module
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -126,6 +128,17 @@ def test_every_command_flag_and_public_name_is_explained():
     ]
     silent += [name for each in PACKAGES for name, value in public_names(each).items() if not summary(value)]
     assert not silent
+
+
+def test_the_commands_to_copy_have_all_that_they_need():
+    root, every = PAGE.parents[1], commands()
+    pages = [root / "README.md", *root.glob("docs/**/*.md"), *root.glob("examples/**/*.md")]
+    text = "\n".join(page.read_text(encoding="utf-8") for page in pages).replace("\\\n", "")
+    shown = re.findall(r"^asperity ([a-z][\w-]*)(.*)", text, re.MULTILINE)
+    assert shown
+    for name, rest in shown:
+        # Parsing alone: it raises on a missing, surplus or ill-formed argument.
+        assert every[name].make_context(name, shlex.split(rest, comments=True)).params
 
 
 if __name__ == "__main__":

@@ -79,6 +79,17 @@ def editor_pages(monkeypatch):
     return pages
 
 
+def test_the_readme(tmp_path, monkeypatch, run_command):
+    monkeypatch.chdir(tmp_path)
+    readme = (TUTORIALS.parents[1] / "README.md").read_text(encoding="utf-8")
+    for line in re.findall(r"^asperity (.*)", readme, re.MULTILINE):
+        status, _, err = run_command(*shlex.split(line, comments=True))
+        assert status == 0, f"{line}\n{err}"
+    assert Path("demo/report.html").exists() and len(list(Path("traces").glob("*.mseed"))) == 13
+    moment_nm = asperity.read_model("demo/true-model.h5").moment_nm
+    assert asperity.read_model("out/model.srf").moment_nm == pytest.approx(moment_nm, rel=0.25)
+
+
 def test_paper_records(follow, editor_pages):
     follow("paper-records.md")
     assert "<canvas" in editor_pages[0]
