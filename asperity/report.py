@@ -13,6 +13,7 @@ import jinja2
 from matplotlib.figure import Figure
 
 from .output import atomic_path, safe_name
+from .plots.fonts import small_font
 from .plots.style import render, save_figure
 from .progress import track
 
@@ -43,11 +44,14 @@ class Report:
 
     def write(self, folder: Path) -> None:
         """Write report.html, and each figure as figures/NAME.pdf."""
-        for part in track([part for part in self._parts if part["kind"] == "figure"], "Drawing figures"):
+        drawn = [part for part in self._parts if part["kind"] == "figure"]
+        for part in track(drawn, "Drawing figures"):
             image = io.BytesIO()
             render(part["figure"], image, "png")
             part["png"] = base64.b64encode(image.getvalue()).decode()
-            save_figure(part["figure"], folder / "figures" / f"{part['name']}.pdf", dpi=300)
+        with small_font([part["figure"] for part in drawn]):
+            for part in track(drawn, "Saving figures"):
+                save_figure(part["figure"], folder / "figures" / f"{part['name']}.pdf", dpi=300)
         source = files(__package__).joinpath("report.html.jinja").read_text(encoding="utf-8")
         page = jinja2.Template(source, autoescape=True, trim_blocks=True).render(
             title=self.title, warnings=self.warnings, parts=self._parts, version=version("asperity")
