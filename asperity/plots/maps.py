@@ -98,8 +98,12 @@ def map_figure(model: SlipModel, stations: Mapping[str, tuple[float, float]] | N
         latitude, longitude = np.array(list(stations.values()), dtype=float).T
         longitude = unwrapped(longitude, centre)
         axes.plot(longitude, latitude, "^", color=ACCENT_COLOUR, mec="white", mew=0.4, ms=7, label="Station")
-        for name, x, y in zip(stations, longitude, latitude, strict=True):
-            axes.annotate(name, (x, y), (0, 5), textcoords="offset points", ha="center", fontsize=6.5)
+        same_site = 0.01 * max(axes.dataLim.size)
+        for n, (name, x, y) in enumerate(zip(stations, longitude, latitude, strict=True)):
+            # Sensors often share a site, so their names are stacked.
+            below = np.count_nonzero(np.hypot(longitude[:n] - x, latitude[:n] - y) < same_site)
+            offset_pt = 0, 5 + 8 * int(below)
+            axes.annotate(name, (x, y), offset_pt, textcoords="offset points", ha="center", fontsize=6.5)
     finish_map(axes)
     axes.legend(loc="lower center", bbox_to_anchor=(0.5, 1), ncols=3)
     figure.colorbar(

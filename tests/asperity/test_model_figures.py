@@ -71,6 +71,14 @@ def test_a_map_stays_whole_across_the_date_line():
     assert pixels(axes.figure).std() > 5 and np.ptp(axes.get_xlim()) < 3
 
 
+def test_names_of_stations_at_one_site_do_not_overprint():
+    stations = {"CO03": (-37.5, -179.2), "pedr": (-37.501, -179.2), "PEDR": (-37.501, -179.2)}
+    axes = map_figure(synthetic_model(ON_THE_DATE_LINE), stations).axes[0]
+    pixels(axes.figure)
+    boxes = [text.get_window_extent() for text in axes.texts if text.get_text() in stations]
+    assert [box.count_overlaps(boxes) for box in boxes] == [1, 1, 1]
+
+
 def test_logarithmic_axes_have_readable_labels():
     figure = asperity.characterize(synthetic_model()).figure()
     pixels(figure)
