@@ -48,20 +48,21 @@ def time_map(model: SlipModel) -> None:
     print(f"{len(sites)} sites, 10 realizations: {wall_s:.0f} s, {cpu_s:.0f} CPU s, {peak_gb:.2f} GB")
 
 
-def compare_pgv(length_km: float, width_km: float, asperity_fraction: float | None) -> None:
-    model, cells = scenario(length_km, width_km, asperity_fraction), []
-    for x in (10, 20, 50, 100):
+def compare_peaks(length_km: float, width_km: float, asperity_fraction: float | None) -> None:
+    model = scenario(length_km, width_km, asperity_fraction)
+    print(f"Peaks over Si and Midorikawa, {length_km} x {width_km} km, Mw {model.mw:.2f}")
+    for x in (1, 3, 10, 20, 50, 100):
         sites = sites_at(np.array([length_km / 2, length_km / 4, length_km + x, -x]), np.array([x, -x, 0, 0]))
         expected = si_midorikawa_1999(
             model.mw, segment_distances_km(model.faults, sites)[0], 2 + 0.7 * width_km
         )
-        ratios = intensity_map(model, sites).pgv_m_s / expected.pgv_m_s
-        cells.append(f"{x} km {ratios.min():.2f}-{ratios.max():.2f}")
-    print(f"PGV over Si and Midorikawa, {length_km} x {width_km} km, Mw {model.mw:.2f}: {', '.join(cells)}")
+        found = intensity_map(model, sites)
+        pgv, pga = found.pgv_m_s / expected.pgv_m_s, found.bedrock_pga_m_s2 / expected.pga_m_s2
+        print(f"  {x} km: PGV {pgv.min():.2f}-{pgv.max():.2f}, PGA {pga.min():.2f}-{pga.max():.2f}")
 
 
 if __name__ == "__main__":
     time_one_trace(scenario(84, 16, 0.22))
     time_map(scenario(84, 16, 0.22))
     for size in ((84, 16, 0.22), (40, 18, None), (20, 14, None)):
-        compare_pgv(*size)
+        compare_peaks(*size)
